@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/ranks/group"
@@ -20,13 +21,29 @@ import (
 // returns when all calls have.
 func Run(size int, f func(c comm.Comm)) {
 	links := make([]link, size*size)
-	grouptest.Run(size, func(g group.Group) { f(&member{Group: g, links: links}) })
+	grouptest.Run(size, func(g group.Group) { f(&member{Group: g, links: links, moved: make(chan struct{}, 1)}) })
 }
 
 type member struct {
 	group.Group
 	links    []link // from·size + to
 	unposted []*transfer
+	moved    chan struct{} // signalled when one of its transfers ends
+	polls    int           // those in vain
+}
+
+// pause lets others work. Done must not block, but a member that has asked in vain many
+// times is waiting, and should leave the processor to those that it waits for.
+func (m *member) pause() {
+	m.polls++
+	if m.polls%64 != 0 {
+		runtime.Gosched()
+		return
+	}
+	select {
+	case <-m.moved:
+	case <-time.After(time.Millisecond):
+	}
 }
 
 func (m *member) Send(to int, data []byte) comm.Request {
@@ -61,8 +78,18 @@ func (t *transfer) Done() bool {
 		u.link.post(u)
 	}
 	t.member.unposted = nil
-	runtime.Gosched()
+	if !t.done.Load() {
+		t.member.pause()
+	}
 	return t.done.Load()
+}
+
+func (t *transfer) finish() {
+	t.done.Store(true)
+	select {
+	case t.member.moved <- struct{}{}:
+	default:
+	}
 }
 
 // A link holds the transfers from one member to another that are not yet matched.
@@ -87,6 +114,6 @@ func (l *link) post(t *transfer) {
 		panic(fmt.Sprintf("commtest: %d bytes sent where %d are expected", len(from.data), len(to.data)))
 	}
 	copy(to.data, from.data)
-	from.done.Store(true)
-	to.done.Store(true)
+	from.finish()
+	to.finish()
 }
