@@ -7,13 +7,9 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
-	"io"
-	"os"
-	"regexp"
 	"runtime"
 	"runtime/debug"
 	"slices"
-	"strconv"
 	"strings"
 	"syscall"
 	"time"
@@ -23,58 +19,8 @@ import (
 	"github.com/qrcut/qrcut/cluster"
 	"github.com/qrcut/qrcut/cluster/mpi"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
-	"github.com/qrcut/qrcut/internal/ranks/ompi"
 	"github.com/qrcut/qrcut/sparse/eigen"
 )
-
-// launch runs the command line and returns the exit status. A process that is alone runs
-// as in any other build.
-func (a *app) launch(args []string) (status int) {
-	if !ompi.Launched() {
-		return a.runAlone(args)
-	}
-	err := mpi.Run(func(world mpi.Comm) error {
-		return world.WithGroup(func(ranks cluster.Group) error {
-			// The launcher kills the job when one rank fails, so none leaves before rank 0
-			// is done, and its status is theirs.
-			status = int(comm.Gather(ranks, int64(a.runRank(ranks, args)))[0])
-			return nil
-		})
-	})
-	if err != nil {
-		a.printf("qrcut: %s\n", message(err))
-		return exitFailure
-	}
-	return status
-}
-
-// runRank runs the command line as one rank of a job. Rank 0 speaks for all.
-func (a *app) runRank(c cluster.Group, args []string) int {
-	a.began = time.Now()
-	if c.Size() == 1 {
-		return a.runAlone(args)
-	}
-	if c.Rank() > 0 {
-		a.stdout, a.stderr = io.Discard, io.Discard
-	}
-	if err := a.checkCommand(c, args); err != nil {
-		a.printf("qrcut: %v\n", err)
-		return exitUsage
-	}
-	a.onRanks = func(ctx context.Context, j *clusterJob) error { return rankJob{j, c}.run(ctx) }
-	return a.run(args)
-}
-
-// runAlone warns if the launcher has started other processes that MPI knows nothing of.
-func (a *app) runAlone(args []string) int {
-	for _, name := range []string{"PMI_SIZE", "SLURM_STEP_NUM_TASKS"} {
-		if n, _ := strconv.Atoi(os.Getenv(name)); n > 1 {
-			a.printf("qrcut: warning: %s is %d, but this process works alone; start the job with Open MPI's mpirun or srun --mpi=pmix\n", name, n)
-			break
-		}
-	}
-	return a.run(args)
-}
 
 // checkCommand refuses a command line that the ranks cannot run together.
 func (a *app) checkCommand(c cluster.Group, args []string) error {
@@ -175,26 +121,6 @@ func (j rankJob) checkFlags() error {
 		return usagef("%s cannot be used on several ranks", list(refused, "and"))
 	}
 	return nil
-}
-
-// shareMachine divides the default threads among the ranks that may run on the same
-// processors, and the default memory among those on the same machine.
-func (j rankJob) shareMachine() {
-	// Where the system does not say, all ranks count as neighbours.
-	host, _ := os.Hostname()
-	status, _ := os.ReadFile("/proc/self/status")
-	processors := regexp.MustCompile(`Cpus_allowed:.*`).Find(status)
-	sharing := func(key int64) int {
-		return len(slices.DeleteFunc(comm.Gather(j.c, key), func(other int64) bool { return other != key }))
-	}
-	onMachine, onProcessors := sharing(fingerprint(host)), sharing(fingerprint(host, string(processors)))
-	if j.threads == 0 {
-		j.settings.Threads = max(1, runtime.GOMAXPROCS(0)/onProcessors)
-		runtime.GOMAXPROCS(j.settings.Threads)
-	}
-	if !j.cmd.Flags().Changed("max-memory") {
-		j.settings.MaxMemory /= int64(onMachine)
-	}
 }
 
 // peakMemory returns the most bytes that this process has held, or 0.
