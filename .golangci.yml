@@ -43,7 +43,7 @@ linters:
             - github.com/qrcut/qrcut/internal/linalg/backend$ # to stop OpenBLAS's threads
             - github.com/qrcut/qrcut/internal/linalg/kernel$ # for its name in the report
             - github.com/qrcut/qrcut/internal/ranks/comm$ # to bring the outputs to rank 0
-            - github.com/qrcut/qrcut/internal/ranks/ompi$ # to tell whether mpirun started it
+            - github.com/qrcut/qrcut/internal/ranks/libmpi$ # to tell whether mpirun started it
             - github.com/qrcut/qrcut/internal/wording$
           deny:
             - {pkg: github.com/qrcut/qrcut/internal/, desc: the command reads and computes through the public packages}

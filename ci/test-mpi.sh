@@ -27,10 +27,10 @@ example_finds_its_cliques() {
 	END
 }
 
-step go test -vet=off -tags "$tags" -c -o "$built" ./internal/ranks/ompi ./cluster/mpi
+step go test -vet=off -tags "$tags" -c -o "$built" ./internal/ranks/libmpi ./cluster/mpi
 step go build -tags "$tags" -o "$built" ./cluster/mpi/example
 for ranks in 1 2 3 4; do
-	check on "$ranks" ompi.test
+	check on "$ranks" libmpi.test
 	check on "$ranks" mpi.test -test.run '^TestRanks'
 done
 check on 2 mpi.test -test.run '^Example'

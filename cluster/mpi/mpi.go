@@ -12,7 +12,7 @@ import (
 	"github.com/qrcut/qrcut/cluster"
 	"github.com/qrcut/qrcut/cluster/score"
 	"github.com/qrcut/qrcut/internal/argument"
-	"github.com/qrcut/qrcut/internal/ranks/ompi"
+	"github.com/qrcut/qrcut/internal/ranks/libmpi"
 )
 
 // A Comm is an intracommunicator, as the integer that MPI_Comm_c2f returns. That
@@ -27,18 +27,18 @@ type Comm int32
 // Rank returns the index of this process in c. It is −1 if MPI is not running, or c is
 // no intracommunicator.
 func (c Comm) Rank() int {
-	if !ompi.Handle(c).Valid() {
+	if !libmpi.Handle(c).Valid() {
 		return -1
 	}
-	return ompi.Handle(c).Rank()
+	return libmpi.Handle(c).Rank()
 }
 
 // Size returns the number of processes in c, or 0 where Rank is −1.
 func (c Comm) Size() int {
-	if !ompi.Handle(c).Valid() {
+	if !libmpi.Handle(c).Valid() {
 		return 0
 	}
-	return ompi.Handle(c).Size()
+	return libmpi.Handle(c).Size()
 }
 
 // Run starts MPI, calls f with MPI_COMM_WORLD, ends MPI and returns what f did. A
@@ -50,11 +50,11 @@ func Run(f func(world Comm) error) error {
 	if err := argument.NotNil("mpi: the function", f); err != nil {
 		return err
 	}
-	if err := ompi.Init(); err != nil {
+	if err := libmpi.Init(); err != nil {
 		return fmt.Errorf("mpi: %w", err)
 	}
-	err := f(Comm(ompi.World()))
-	ompi.Finalize() // Not deferred: after a panic it would wait for ever.
+	err := f(Comm(libmpi.World()))
+	libmpi.Finalize() // Not deferred: after a panic it would wait for ever.
 	return err
 }
 
@@ -67,7 +67,7 @@ func (c Comm) WithGroup(f func(cluster.Group) error) error {
 	}
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	ranks, err := ompi.Open(ompi.Handle(c))
+	ranks, err := libmpi.Open(libmpi.Handle(c))
 	if err != nil {
 		return fmt.Errorf("mpi: %w", err)
 	}

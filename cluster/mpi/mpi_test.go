@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/qrcut/qrcut/cluster"
-	"github.com/qrcut/qrcut/internal/ranks/ompi"
+	"github.com/qrcut/qrcut/internal/ranks/libmpi"
 	"github.com/qrcut/qrcut/internal/testgraph"
 )
 
@@ -28,7 +28,7 @@ func TestRanks(t *testing.T) {
 	if rank, size := Comm(0).Rank(), Comm(0).Size(); rank != -1 || size != 0 {
 		t.Errorf("before MPI starts, got rank %d of %d", rank, size)
 	}
-	if !ompi.Launched() {
+	if !libmpi.Launched() {
 		t.Skip("needs mpirun; see ci/test-mpi.sh")
 	}
 	const k = 6

@@ -15,13 +15,13 @@ import (
 	"github.com/qrcut/qrcut/cluster"
 	"github.com/qrcut/qrcut/cluster/mpi"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
-	"github.com/qrcut/qrcut/internal/ranks/ompi"
+	"github.com/qrcut/qrcut/internal/ranks/libmpi"
 )
 
 // launch runs the command line and returns the exit status. A process that is alone runs
 // as in any other build.
 func (a *app) launch(args []string) (status int) {
-	if !ompi.Launched() {
+	if !libmpi.Launched() {
 		return a.runAlone(args)
 	}
 	err := mpi.Run(func(world mpi.Comm) error {

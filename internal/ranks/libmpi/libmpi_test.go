@@ -1,6 +1,6 @@
 //go:build mpi
 
-package ompi
+package libmpi
 
 import (
 	"flag"
