@@ -33,6 +33,7 @@ import (
 	"github.com/qrcut/qrcut/sparse/eigen"
 	"github.com/qrcut/qrcut/sparse/graphio"
 	"github.com/qrcut/qrcut/sparse/graphio/parquet"
+	"github.com/qrcut/qrcut/sparse/knn"
 	"github.com/qrcut/qrcut/sparse/sbm"
 )
 
@@ -62,6 +63,10 @@ var api = []any{
 	eigen.Largest, eigen.Memory, eigen.Smallest, eigen.Method.String,
 	sbm.Bernoulli, sbm.EqualSizes, sbm.Generate, sbm.Probabilities,
 
+	knn.FromFloat32, knn.FromMatrix, knn.Memory, knn.Query, knn.Search,
+	(*knn.Points).Dims, (*knn.Points).Len, (*knn.Points).Row, (*knn.Points).Subset,
+	knn.Metric.MarshalText, knn.Metric.String, (*knn.Metric).UnmarshalText,
+
 	graphio.CheckNodeWrite, graphio.CheckWrite, graphio.Detect, graphio.Formats, graphio.ParseFormat, graphio.ParseHeader,
 	graphio.Read, graphio.ReadFile, graphio.ReadFiles, graphio.ReadLabels, graphio.Write, graphio.NewLabelWriter, graphio.NewRowWriter, graphio.WriteTable,
 	(*graphio.NodeWriter).Close, (*graphio.NodeWriter).WriteLabels, (*graphio.NodeWriter).WriteRows,
@@ -70,7 +75,7 @@ var api = []any{
 	(*parquet.NodeWriter).Close, (*parquet.NodeWriter).WriteLabels, (*parquet.NodeWriter).WriteRows,
 }
 
-var apiFolders = []string{".", "score", "sheet", "../lapack", "../sparse", "../sparse/eigen", "../sparse/graphio", "../sparse/graphio/parquet", "../sparse/sbm"}
+var apiFolders = []string{".", "score", "sheet", "../lapack", "../sparse", "../sparse/eigen", "../sparse/graphio", "../sparse/graphio/parquet", "../sparse/knn", "../sparse/sbm"}
 
 // funcName returns a name such as sparse.Graph.Nodes.
 func funcName(f any) string {
@@ -179,6 +184,9 @@ func awkwardArguments(t *testing.T, solo cluster.Group) samples {
 	})
 	fixed(s, &sheet.Settings{Format: sheet.SVG, Threads: -1}, &sheet.Settings{Format: 9})
 	fixed(s, &sparse.Settings{Threads: -1}, &sparse.Settings{Symmetrize: 9})
+	offer(s, func() [][]float32 { return [][]float32{{}, {1, 2}, {0, float32(math.NaN())}} })
+	fixed(s, new(knn.Points), must(knn.FromMatrix(res.Embedding)), must(knn.FromFloat32([]float32{0}, 1)))
+	fixed(s, &knn.Settings{Metric: knn.Cosine}, &knn.Settings{Metric: 9}, &knn.Settings{Threads: -1})
 	fixed(s, &sbm.Settings{Threads: -1})
 	fixed(s, sbm.Model{Sizes: []int{3, 3}}, sbm.Model{Sizes: []int{3, 3}, Degree: 2}, sbm.Model{Sizes: []int{0}, Degree: 2})
 	fixed(s, &graphio.Settings{Threads: -1}, &graphio.Settings{Format: "x"}, &graphio.Settings{Header: 9})
