@@ -39,7 +39,7 @@ func (p *problem) wayOut(eig *eigen.Result) string {
 		advice += " or `Tol`"
 	}
 	switch {
-	case eig.Stats.Method == eigen.LOBPCG || p.job.edges.part:
+	case eig.Stats.Method == eigen.LOBPCG || p.job.edges.Part:
 	case p.s.Solver == eigen.Chebyshev:
 		advice += ", or leave `Solver` at auto"
 	case p.s.Solver == eigen.LOBPCG, 0 < p.s.MaxMemory && p.s.MaxMemory < p.job.usual():
@@ -51,7 +51,7 @@ func (p *problem) wayOut(eig *eigen.Result) string {
 // embed solves for k eigenpairs of the operator that the settings name.
 func (p *problem) embed(ctx context.Context, stage Stage, k int, set eigen.Settings) (eig *eigen.Result, err error) {
 	if p.op == nil {
-		p.op, err = p.in.operator(&p.s)
+		p.op, err = p.in.Operator(p.s.Operator == Adjacency, p.s.Regularize)
 		if err != nil {
 			return nil, err
 		}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/qrcut/qrcut/cluster/internal/dist"
+	"github.com/qrcut/qrcut/cluster/internal/input"
 	"github.com/qrcut/qrcut/internal/linalg/elimination"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/ranks/group"
@@ -34,7 +34,7 @@ func Memory(g *sparse.Graph, k int, settings *Settings) (least, usual int64) {
 	}
 	_, sizes := g.Components()
 	j := cmp.Or(settings, new(Settings)).job(g.Nodes(), sizes)
-	j.k, j.edges = max(1, min(k, j.rows)), wholeFootprint(g, j.rows < j.nodes)
+	j.k, j.edges = max(1, min(k, j.rows)), input.WholeFootprint(g, j.rows < j.nodes)
 	return j.memory(j.k + 1), j.usual()
 }
 
@@ -45,7 +45,7 @@ type job struct {
 	allNodes, allRows int  // the same of all processes
 	components        int  // among allRows
 	plain             bool // each component gives a known eigenvector
-	edges             footprint
+	edges             input.Footprint
 
 	solver       eigen.Method
 	tune, refine bool
@@ -71,48 +71,9 @@ func (s *Settings) job(nodes int, sizes []int) job {
 	return j
 }
 
-// A footprint is what the memory model needs to know of a process's edges.
-type footprint struct {
-	columns, weights int64 // entries that the operator is made from
-	held             int64 // bytes that last beside the operator
-
-	// A part lets go of its rows before the solve, and has buffers for its messages.
-	part       bool
-	loading    int64 // bytes that last only until then
-	bufferRows int
-}
-
-func csrBytes(rows int, columns, weights int64) int64 { return 8*int64(rows+1) + 4*columns + 8*weights }
-
-// wholeFootprint counts a subgraph, if there is to be one, as large as g.
-func wholeFootprint(g *sparse.Graph, subgraph bool) footprint {
-	_, columns, weights := g.RawCSR()
-	f := footprint{columns: int64(len(columns)), weights: int64(len(weights))}
-	f.held = csrBytes(g.Nodes(), f.columns, f.weights)
-	if subgraph {
-		f.held *= 2
-	}
-	return f
-}
-
-// partFootprint is for the operator of kept, which is all or a subgraph of it.
-func partFootprint(all, kept *dist.Graph, op *dist.Operator) footprint {
-	in, out := op.BufferRows()
-	f := footprint{part: true, bufferRows: in + out}
-	f.columns, f.weights = kept.Entries()
-	f.held = kept.ListBytes() + 8*int64(kept.Rows())*int64(op.Panels())   // A panel has an offset for each row.
-	f.loading = csrBytes(kept.Rows(), f.columns, f.weights) + 8*f.weights // The rows, and their scaled weights.
-	if kept != all {
-		columns, weights := all.Entries()
-		f.held += all.ListBytes()
-		f.loading += csrBytes(all.Rows(), columns, weights)
-	}
-	return f
-}
-
 // method returns the eigen.Settings.Method. A factor needs the whole graph.
 func (j job) method() eigen.Method {
-	if j.edges.part {
+	if j.edges.Part {
 		return eigen.Chebyshev
 	}
 	return j.solver
@@ -160,13 +121,13 @@ func (j job) estimate(maxWidth int, factored bool) (peak, beside int64) {
 	if float64(j.allNodes)*float64(k) > math.MaxInt64/1024 {
 		return math.MaxInt64, math.MaxInt64
 	}
-	operator := perColumn*j.edges.columns + perWeight*j.edges.weights
-	held := j.held + j.edges.held + perNode*nodes + operator
+	operator := perColumn*j.edges.Columns + perWeight*j.edges.Weights
+	held := j.held + j.edges.Held + perNode*nodes + operator
 
 	// A known vector is not iterated for, and the solver copies all it is given.
 	iterated, copies := j.k, 0
 	switch known := min(j.k, j.components); {
-	case j.plain && j.edges.part:
+	case j.plain && j.edges.Part:
 		iterated, copies = j.k-known, 3*known // Made, copied and returned.
 	case j.plain:
 		iterated, copies = j.k-1, 2*known // Tune and SpectralAuto also solve with none known.
@@ -174,7 +135,7 @@ func (j job) estimate(maxWidth int, factored bool) (peak, beside int64) {
 	filter := &eigen.Settings{MaxWidth: maxWidth, Method: eigen.Chebyshev}
 	solving := eigen.Memory(j.rows, iterated, filter)
 	if factored {
-		factor, making := elimination.Memory(j.rows, j.edges.columns)
+		factor, making := elimination.Memory(j.rows, j.edges.Columns)
 		if j.solver == eigen.Auto {
 			making += solving // The filter may have begun, and its block is kept.
 		}
@@ -186,20 +147,20 @@ func (j job) estimate(maxWidth int, factored bool) (peak, beside int64) {
 		held += perRefinedNode * rows
 	}
 	if j.communities {
-		held += 8 * j.edges.weights // as the description has them
-		solving = max(solving, (8*k+perCycledNode)*rows+perGroupedColumn*j.edges.columns)
+		held += 8 * j.edges.Weights // as the description has them
+		solving = max(solving, (8*k+perCycledNode)*rows+perGroupedColumn*j.edges.Columns)
 	}
 	if j.tune {
 		// The best candidate keeps its vectors and its operator during the next.
 		held += 8*k*rows + operator
-		solving = max(solving, perGroupedColumn*j.edges.columns)
+		solving = max(solving, perGroupedColumn*j.edges.Columns)
 	}
 	if j.allRows < j.allNodes {
 		solving = max(solving, 8*k*(nodes+rows)) // The rows' embedding is later spread over all nodes.
 	}
 	// The solver holds at least two blocks of float64 for a row, and a buffer only one.
-	buffers := eigen.Memory(j.edges.bufferRows, iterated, filter) / 2
-	return held + max(j.edges.loading, solving+small+buffers), held + copied + small + buffers
+	buffers := eigen.Memory(j.edges.BufferRows, iterated, filter) / 2
+	return held + max(j.edges.Loading, solving+small+buffers), held + copied + small + buffers
 }
 
 // widthWithin returns the largest eigen.Settings.MaxWidth that keeps every process
@@ -213,7 +174,7 @@ func (j job) widthWithin(grp group.Group, limit int64, spell wording.Spell) (int
 		width = j.k + sort.Search(j.k+64, func(extra int) bool { return j.memory(j.k+1+extra) > limit })
 	case j.communities:
 		short = spell.Sprintf("finding the clusters of %d nodes needs %s and the limit is %s; raise `MaxMemory`", j.rows, wording.Bytes(least), wording.Bytes(limit))
-	case j.edges.part:
+	case j.edges.Part:
 		short = spell.Sprintf("for %d clusters of its %d nodes, rank %d needs %s and its limit is %s; use more machines, raise `MaxMemory` or lower `k`",
 			j.k, j.rows, grp.Rank(), wording.Bytes(least), wording.Bytes(limit))
 	case j.solver == eigen.LOBPCG:

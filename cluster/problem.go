@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/qrcut/qrcut/cluster/internal/input"
 	"github.com/qrcut/qrcut/cluster/internal/refine"
 	"github.com/qrcut/qrcut/internal/linalg/backend"
 	"github.com/qrcut/qrcut/internal/linalg/kernel"
@@ -26,7 +27,7 @@ import (
 type problem struct {
 	s     Settings
 	group group.Group
-	in    input
+	in    input.Graph // on the rows, once they are chosen
 	job   job
 
 	kept            []int     // the local node behind each row; nil if no node is left out
@@ -81,7 +82,10 @@ func prepareWhole(ctx context.Context, g *sparse.Graph, k int, settings *Setting
 	if g == nil {
 		return nil, cmp.Or(settings.Validate(), errNoGraph)
 	}
-	p, err := prepare(ctx, group.Solo{}, &whole{g: g}, k, settings)
+	p, err := prepare(ctx, group.Solo{}, input.Whole(g, cmp.Or(settings, new(Settings)).Threads), k, settings)
+	if err == nil {
+		p.g = p.in.(interface{ Sparse() *sparse.Graph }).Sparse()
+	}
 	if err == nil && p.s.WarmStart != nil {
 		p.known = p.s.WarmStart.match(g, p.s.Threads)
 	}
@@ -90,13 +94,13 @@ func prepareWhole(ctx context.Context, g *sparse.Graph, k int, settings *Setting
 
 // prepare chooses the nodes that take part and checks that k clusters of them are
 // possible. It fails on all processes or none.
-func prepare(ctx context.Context, grp group.Group, in input, k int, settings *Settings) (*problem, error) {
+func prepare(ctx context.Context, grp group.Group, in input.Graph, k int, settings *Settings) (*problem, error) {
 	p := &problem{s: *cmp.Or(settings, new(Settings)), group: grp, in: in, began: time.Now()}
 	if err := p.agree(ctx, k); err != nil {
 		return nil, err
 	}
 	p.s.begin(Preparing)
-	component, sizes := in.components()
+	component, sizes := in.Components()
 	_, nodes := group.Span(grp, len(component))
 	p.job, p.component, p.inputComponents = p.s.job(nodes, sizes), component, nodes
 	for _, size := range sizes {
@@ -110,10 +114,14 @@ func prepare(ctx context.Context, grp group.Group, in input, k int, settings *Se
 			}
 		}
 	}
-	p.job.nodes, p.job.rows, p.job.edges = len(component), p.rows(), in.plan(p.kept)
+	edges, take := in.Plan(p.kept)
+	p.job.nodes, p.job.rows, p.job.edges = len(component), p.rows(), edges
 	err := p.reserve(k)
 	if err == nil {
-		p.degrees, p.g, err = in.rows()
+		p.in, err = take()
+	}
+	if err == nil {
+		p.degrees = p.in.Degrees()
 	}
 	return p, err
 }
@@ -140,7 +148,7 @@ func (p *problem) agree(ctx context.Context, k int) error {
 	case !same(kernel.Name(), backend.Name):
 		return errors.New("the ranks differ in their kernel or back end, and would round differently; run one build on one kind of processor")
 	}
-	return p.in.check(&p.s)
+	return nil
 }
 
 // reserve checks that there are rows and memory for k vectors, and sets maxWidth.

@@ -6,10 +6,12 @@ import (
 	"errors"
 
 	"github.com/qrcut/qrcut/cluster/internal/dist"
+	"github.com/qrcut/qrcut/cluster/internal/input"
 	"github.com/qrcut/qrcut/cluster/internal/percluster"
 	"github.com/qrcut/qrcut/cluster/score"
 	"github.com/qrcut/qrcut/internal/argument"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
+	"github.com/qrcut/qrcut/sparse/eigen"
 )
 
 // A Group is a set of processes that cluster one graph together. Package mpi makes one
@@ -89,13 +91,16 @@ func (s *Share) Spectral(ctx context.Context, k int, settings *Settings) (*Share
 	if s == nil || s.g == nil {
 		return nil, errors.New("cluster: the share is used up or was never made; make one with NewShare")
 	}
-	in := &part{g: s.g}
-	s.g = nil
-	p, err := prepare(ctx, s.group, in, k, settings)
+	g := s.g
+	s.g, g.GivenUp = nil, true
+	sent := g.Sent
+	p, err := prepare(ctx, s.group, input.Part(g), k, settings)
+	if err == nil {
+		err = p.s.checkOnRanks()
+	}
 	if err != nil {
 		return nil, err
 	}
-	defer in.op.Free()
 	r, err := p.cluster(ctx, k, nil)
 	if r == nil {
 		// The solver tells the other processes only that one has failed.
@@ -106,9 +111,25 @@ func (s *Share) Spectral(ctx context.Context, k int, settings *Settings) (*Share
 	for i := range labels {
 		labels[i] = int32(r.Labels[p.node(i)])
 	}
-	in.load.Sent = in.op.Sent
+	load := Load{Rows: p.rows(), Entries: p.job.edges.Columns, Ghosts: p.job.edges.Ghosts, Sent: *sent}
 	return &ShareResult{
-		Result: r, Load: in.load, Cuts: in.op.SumEdges(labels, k).Scores(),
+		Result: r, Load: load, Cuts: p.op.(*dist.Operator).SumEdges(labels, k).Scores(),
 		KMeansObjective: percluster.Scatter(r.rows().General, r.Labels, k, s.group, r.threads),
 	}, err
+}
+
+// checkOnRanks refuses the settings that a Share cannot honour.
+func (s *Settings) checkOnRanks() error {
+	const needsAll = " needs the whole graph in one process"
+	switch {
+	case s.Solver == eigen.LOBPCG:
+		return s.errorf("cluster: `Solver` lobpcg" + needsAll)
+	case s.Tune:
+		return s.errorf("cluster: `Tune`" + needsAll)
+	case s.Refine:
+		return s.errorf("cluster: `Refine`" + needsAll)
+	case s.WarmStart != nil:
+		return s.errorf("cluster: `WarmStart`" + needsAll)
+	}
+	return nil
 }

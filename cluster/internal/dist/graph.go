@@ -46,6 +46,13 @@ type Graph struct {
 	// First is the first node of this process.
 	First int
 
+	// GivenUp lets an operator take the rows, so that they are not held twice. The graph
+	// then has only that one. Subgraphs inherit it.
+	GivenUp bool
+
+	// Sent counts the bytes in the products of all operators, of this graph and of those made from it.
+	Sent *int64
+
 	c       comm.Comm
 	threads int
 	bounds  []int // process p has the nodes from bounds[p] up to bounds[p+1]
@@ -99,7 +106,7 @@ func checkShape(rows Rows, rank int) error {
 }
 
 func newGraph(c comm.Comm, rows, threads int) *Graph {
-	g := &Graph{c: c, threads: par.Threads(threads), bounds: []int{0}}
+	g := &Graph{c: c, threads: par.Threads(threads), bounds: []int{0}, Sent: new(int64)}
 	for _, n := range comm.Gather(c, int64(rows)) {
 		g.Nodes += int(n)
 		g.bounds = append(g.bounds, g.Nodes)
@@ -157,29 +164,54 @@ func (g *Graph) adopt(rows Rows) {
 	g.own = g.halo.Starts[g.c.Rank()]
 }
 
-// Subgraph returns the graph on the given rows of each process, which must be whole
-// components.
+// Adopt is New for rows that are known to be symmetric, and need not be sorted. It does not count their edges.
+func Adopt(c comm.Comm, rows Rows, threads int) *Graph {
+	g := newGraph(c, len(rows.Offsets)-1, threads)
+	g.adopt(rows)
+	return g
+}
+
+// With returns a graph with the same nodes and ghosts, and the given rows in local columns. It
+// is not collective.
+func (g *Graph) With(offsets []int64, columns []int32, weights []float64) *Graph {
+	h := *g
+	h.m, h.GivenUp = kernel.Sparse[float64]{Cols: len(g.nodes), Offsets: offsets, Columns: columns, Values: weights}, true
+	return &h
+}
+
+// Subgraph returns the graph on the given rows of each process, which rise.
 func (g *Graph) Subgraph(kept []int) *Graph {
 	sub := newGraph(g.c, len(kept), g.threads)
-	rows := Rows{Offsets: make([]int64, len(kept)+1)}
-	number := make([]int32, g.Rows())
+	sub.GivenUp, sub.Sent = g.GivenUp, g.Sent
+	number := slices.Repeat([]int32{-1}, g.Rows())
 	for i, old := range kept {
 		number[old] = int32(sub.First + i)
-		rows.Offsets[i+1] = rows.Offsets[i] + int64(len(g.row(old)))
 	}
 	number = comm.Pull(g.halo, number)
+	rows := Rows{Offsets: make([]int64, len(kept)+1)}
+	for i, old := range kept {
+		rows.Offsets[i+1] = rows.Offsets[i]
+		for _, j := range g.row(old) {
+			if number[j] >= 0 {
+				rows.Offsets[i+1]++
+			}
+		}
+	}
 	rows.Columns = mem.Make[int32](int(rows.Offsets[len(kept)]))
 	if g.m.Values != nil {
 		rows.Weights = mem.Make[float64](len(rows.Columns))
 	}
 	par.Rows(g.threads, rows.Offsets, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			from, to := rows.Offsets[i], rows.Offsets[i+1]
-			for p, j := range g.row(kept[i]) {
-				rows.Columns[from+int64(p)] = number[j]
-			}
-			if rows.Weights != nil {
-				copy(rows.Weights[from:to], g.m.Values[g.m.Offsets[kept[i]]:])
+			at := rows.Offsets[i]
+			for p := g.m.Offsets[kept[i]]; p < g.m.Offsets[kept[i]+1]; p++ {
+				if j := number[g.m.Columns[p]]; j >= 0 {
+					rows.Columns[at] = j
+					if rows.Weights != nil {
+						rows.Weights[at] = g.m.Values[p]
+					}
+					at++
+				}
 			}
 		}
 	})

@@ -26,7 +26,6 @@ var _ eigen.Distributed = (*Operator)(nil)
 // its ghosts arrive, and their buffer is used again.
 type Operator struct {
 	linop.Provider
-	Sent int64 // bytes, in all products so far
 
 	g *Graph
 
@@ -36,7 +35,6 @@ type Operator struct {
 	longest  int // rows in the longest outgoing message
 
 	buffer []byte
-	free   func()
 }
 
 // An outgoing message holds some of this process's rows, in rising order.
@@ -61,7 +59,7 @@ var (
 // sends to the one before it. The nth peer of a sender thus expects it as its nth,
 // so no process waits on one that waits on it, however few buffers there are.
 func NewOperator(g *Graph) *Operator {
-	op := &Operator{g: g, free: func() {}, panels: []*panel{{lo: g.own, hi: g.own + g.Rows()}}}
+	op := &Operator{g: g, panels: []*panel{{lo: g.own, hi: g.own + g.Rows()}}}
 	// A panel costs an offset for each row and a pass over them, and a wider one a
 	// larger buffer. The sum is least at about half as many ghosts as rows.
 	most := max(g.Rows()/2+g.Rows()/32+messageRows, leastPanel)
@@ -88,10 +86,7 @@ func NewOperator(g *Graph) *Operator {
 // Panels returns the number of panels.
 func (op *Operator) Panels() int { return len(op.panels) }
 
-// Free releases the buffers, after the last product.
-func (op *Operator) Free() { op.free() }
-
-// Load moves the rows from the graph into the panels, as the adjacency matrix itself or
+// Load copies the rows from the graph into the panels, as the adjacency matrix itself or
 // as sparse.Normalized scales it.
 func (op *Operator) Load(adjacency bool, regularize float64) {
 	g, m := op.g, op.g.m
@@ -103,7 +98,9 @@ func (op *Operator) Load(adjacency bool, regularize float64) {
 		form = spread.Normalize(&m, regularize, g.threads)
 	}
 	cut(&m, g.m.Values, op.panels, g.threads)
-	g.m = kernel.Sparse[float64]{}
+	if g.GivenUp {
+		g.m = kernel.Sparse[float64]{}
+	}
 
 	double, single := make([]*kernel.Sparse[float64], len(op.panels)), make([]*kernel.Sparse[float32], len(op.panels))
 	scale := linop.Single(&kernel.Sparse[float64]{Scale: m.Scale}, g.threads).Scale

@@ -99,8 +99,7 @@ func (op *Operator) BufferRows() (in, out int) {
 func (op *Operator) startExchange(src []byte, width, size int) *exchange {
 	in, out := op.BufferRows()
 	if bytes := (in + out) * width * 8; bytes > len(op.buffer) {
-		op.free()
-		op.buffer, op.free = mem.Map[byte](bytes)
+		op.buffer = mem.Make[byte](bytes)
 	}
 	x := &exchange{
 		op: op, src: src, rowBytes: width * size,
@@ -156,7 +155,7 @@ func (x *exchange) Done() bool {
 		m := x.op.outgoing[x.next]
 		data := x.pack(x.out[x.next%outboxes*x.op.longest*x.rowBytes:], m.rows)
 		x.sending = append(x.sending, x.op.g.c.Send(m.to, data))
-		x.op.Sent += int64(len(data))
+		*x.op.g.Sent += int64(len(data))
 	}
 	return len(x.sending) == 0
 }

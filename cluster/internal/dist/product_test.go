@@ -48,11 +48,11 @@ func checkStep[T kernel.Float](t *testing.T, op *Operator, step func(*kernel.Ste
 		_, root := f.Row(at / width)
 		s.Src[at] = T(entry(first+at/width, at%width) / root)
 	}
-	before := op.Sent
+	before := *op.g.Sent
 	if err := step(s, op.g.threads); err != nil {
 		t.Error(err)
 	}
-	if got, want := op.Sent-before, int64(asked*width*int(unsafe.Sizeof(T(0)))); got != want {
+	if got, want := *op.g.Sent-before, int64(asked*width*int(unsafe.Sizeof(T(0)))); got != want {
 		t.Errorf("rank %d sent %d bytes, want %d", op.g.c.Rank(), got, want)
 	}
 	for at, got := range s.Dst {
@@ -89,7 +89,6 @@ func TestProduct(t *testing.T) {
 				bounds := randomBounds(g.Nodes(), ranks, seed)
 				spread(t, g, bounds, func(share *Graph) {
 					asked, op := needed(g, bounds, share.c.Rank()), NewOperator(share)
-					defer op.Free()
 					op.Load(s.adjacency, s.regularize)
 					for _, width := range []int{1, 19} {
 						checkStep(t, op, linop.Of(op, 1).Step32, a, width, asked, 1e-4)
@@ -136,7 +135,6 @@ func TestHalfProduct(t *testing.T) {
 		bounds := randomBounds(g.Nodes(), ranks, 1)
 		spread(t, g, bounds, func(share *Graph) {
 			op := NewOperator(share)
-			defer op.Free()
 			op.Load(false, 0)
 			// block returns the same numbers in both precisions.
 			block := func(phase float64) ([]kernel.Half, []float32) {
@@ -153,8 +151,8 @@ func TestHalfProduct(t *testing.T) {
 			var dst, src []kernel.Half
 			dst, s.Dst = block(0)
 			src, s.Src = block(1)
-			if err := f.Step16(s, dst, src, share.threads); err != nil || op.Sent != int64(2*width*needed(g, bounds, share.c.Rank())) {
-				t.Errorf("sent %d bytes, with the error %v", op.Sent, err)
+			if err := f.Step16(s, dst, src, share.threads); err != nil || *op.g.Sent != int64(2*width*needed(g, bounds, share.c.Rank())) {
+				t.Errorf("sent %d bytes, with the error %v", *op.g.Sent, err)
 			}
 			if err := f.Step32(s, share.threads); err != nil {
 				t.Error(err)

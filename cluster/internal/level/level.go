@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qrcut/qrcut/cluster/internal/dist"
 	"github.com/qrcut/qrcut/cluster/internal/percluster"
 	"github.com/qrcut/qrcut/internal/ranks/group"
 	"github.com/qrcut/qrcut/internal/rows/unionfind"
@@ -21,6 +22,15 @@ type Graph struct {
 	Columns []int32
 	Weights []float64 // nil if all are 1
 	Threads int
+
+	// Spread is nil if this process has the whole graph.
+	Spread *dist.Graph
+}
+
+// Of returns this process's rows of d.
+func Of(d *dist.Graph) *Graph {
+	rows := d.Local()
+	return &Graph{Offsets: rows.Offsets, Columns: rows.Columns, Weights: rows.Weights, Threads: d.Threads(), Spread: d}
 }
 
 // Nodes returns the number of nodes.
