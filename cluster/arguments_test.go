@@ -43,13 +43,17 @@ var api = []any{
 	cluster.Assign, cluster.Communities, cluster.FindRotation, cluster.Memory, cluster.NewModel, cluster.NewShare, cluster.ReadModel,
 	cluster.Spectral, cluster.SpectralAuto, cluster.SpectralEach,
 	(*cluster.Model).Clusters, (*cluster.Model).HasEmbedding, (*cluster.Model).Label, (*cluster.Model).Nodes, (*cluster.Model).Predict, (*cluster.Model).WriteTo,
+	cluster.NewPointGraph, cluster.NewPointModel, cluster.Points,
+	(*cluster.PointGraph).Communities, (*cluster.PointGraph).Graph, (*cluster.PointGraph).Points, (*cluster.PointGraph).Spectral,
+	(*cluster.PointGraph).SpectralAuto, (*cluster.PointGraph).Stats,
+	(*cluster.Model).Columns, (*cluster.Model).Dims, (*cluster.Model).Metric, (*cluster.Model).PredictPoints,
 	(*cluster.Rotation).Apply, (*cluster.Rotation).Labels, (*cluster.Rotation).Same,
 	(*cluster.Result).Strengths, (*cluster.Settings).Validate, (*cluster.Share).Spectral,
 	cluster.Method.String, cluster.Operator.String, cluster.Seeding.String, cluster.Stage.String,
 
 	score.AMI, score.ARI, score.Conductance, score.Cuts, score.ExactRecovery, score.KMeansObjective,
 	score.Modularity, score.MultiwayCut, score.NormalizedCut, score.Profiles,
-	sheet.Write,
+	sheet.Write, sheet.WritePoints,
 	lapack.Backend, lapack.PivotedQR, lapack.Polar,
 
 	sparse.FromCSR, sparse.FromEdges, sparse.FromGonum, sparse.FromMatrix, (*sparse.Builder).Add, (*sparse.Builder).Build,
@@ -161,7 +165,11 @@ func awkwardArguments(t *testing.T, solo cluster.Group) samples {
 	fixed(s, &eigen.Settings{Start: new(mat.Dense), Known: new(mat.Dense)}, &eigen.Settings{Start: mat.NewDense(1, 1, nil)},
 		&eigen.Settings{Known: mat.NewDense(6, 2, nil)}, &eigen.Settings{Preconditioner: (*sparse.Operator)(nil)}, &eigen.Settings{MaxWidth: -1})
 	fixed(s, &cluster.Settings{WarmStart: new(cluster.Model)}, &cluster.Settings{WarmStart: model}, &cluster.Settings{Threads: -1}, &cluster.Settings{Solver: 9})
-	fixed(s, new(cluster.Model), model)
+	points := must(cluster.NewPointGraph(t.Context(), must(knn.FromMatrix(res.Embedding)), nil))
+	fixed(s, new(cluster.PointGraph), points, must(cluster.NewPointGraph(t.Context(), must(knn.FromFloat32([]float32{0}, 1)), nil)))
+	fixed(s, &cluster.PointSettings{Neighbors: -1}, &cluster.PointSettings{Metric: 9}, &cluster.PointSettings{Columns: []string{"a"}},
+		&cluster.PointSettings{Metric: knn.Cosine, Standardize: true}, &cluster.PointSettings{IDs: sparse.IntIDs([]int64{7, 7})})
+	fixed(s, new(cluster.Model), model, must(cluster.NewPointModel(points, res)))
 	fixed(s, new(cluster.Rotation), &cluster.Rotation{Axes: new(mat.Dense)}, res.Rotation)
 	fixed(s, new(cluster.Result), changed(func(r *cluster.Result) { r.Embedding = nil }),
 		changed(func(r *cluster.Result) { r.Embedding = new(mat.Dense) }),

@@ -19,13 +19,15 @@ const nodeGrain = 2048
 
 // A Model is what is kept of a clustering to place new nodes, or to start another
 // from: each node's id, label and row of the embedding, if there is one. It holds no edges.
+// That of points holds the points instead; see NewPointModel.
 // It is immutable, so any number of goroutines may use one at once. Nil and the zero value
 // have no nodes and no clusters.
 type Model struct {
 	nodes   sparse.Graph // without edges: it finds nodes by id
 	labels  []int32
-	volumes []float64 // of each cluster: the sum of its degrees
-	vectors []float32 // a row for each node, or nil
+	volumes []float64   // of each cluster: the sum of its degrees
+	vectors []float32   // a row for each node, or nil
+	space   *pointModel // nil for a graph
 }
 
 var errEmptyModel = errors.New("cluster: the model is empty; make it with NewModel or ReadModel")
@@ -65,13 +67,20 @@ func NewModel(g *sparse.Graph, r *Result) (*Model, error) {
 	return m, nil
 }
 
-// complete checks the model's numbers, and names its nodes.
-func (m *Model) complete(ids sparse.IDs) error {
-	k := len(m.volumes)
+func (m *Model) checkLabels() error {
+	k := m.Clusters()
 	for i, c := range m.labels {
 		if c < -1 || int(c) >= k {
 			return fmt.Errorf("node %d has the label %d, and there are %d clusters", i, c, k)
 		}
+	}
+	return nil
+}
+
+// complete checks the model's numbers, and names its nodes.
+func (m *Model) complete(ids sparse.IDs) error {
+	if err := m.checkLabels(); err != nil {
+		return err
 	}
 	for c, v := range m.volumes {
 		if !(0 <= v && v <= math.MaxFloat64) {
@@ -80,7 +89,7 @@ func (m *Model) complete(ids sparse.IDs) error {
 	}
 	for at, v := range m.vectors {
 		if !(math.Abs(float64(v)) <= math.MaxFloat32) {
-			return fmt.Errorf("the embedding is %v at node %d", v, at/k)
+			return fmt.Errorf("the embedding is %v at node %d", v, at/m.Clusters())
 		}
 	}
 	g, err := sparse.FromCSR(make([]int64, len(m.labels)+1), nil, nil, nil)
@@ -97,11 +106,16 @@ func (m *Model) complete(ids sparse.IDs) error {
 
 func (m *Model) orEmpty() *Model { return cmp.Or(m, new(Model)) }
 
-// Nodes returns the number of nodes in the graph that was clustered.
+// Nodes returns the number of nodes in the graph that was clustered, or of distinct points.
 func (m *Model) Nodes() int { return len(m.orEmpty().labels) }
 
 // Clusters returns k.
-func (m *Model) Clusters() int { return len(m.orEmpty().volumes) }
+func (m *Model) Clusters() int {
+	if m.Dims() > 0 {
+		return m.space.clusters
+	}
+	return len(m.orEmpty().volumes)
+}
 
 // HasEmbedding reports whether the model holds eigenvectors. One from Communities does not.
 func (m *Model) HasEmbedding() bool { return m.orEmpty().vectors != nil }
@@ -146,6 +160,8 @@ func (m *Model) Predict(ctx context.Context, g *sparse.Graph) ([]int, error) {
 		return nil, errNoContext
 	case m.Nodes() == 0:
 		return nil, errEmptyModel
+	case m.space != nil:
+		return nil, errModelOfPoints
 	case g == nil:
 		return nil, errNoGraph
 	}

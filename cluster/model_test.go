@@ -125,7 +125,7 @@ func TestModelsWithRightChecksumsAndWrongContents(t *testing.T) {
 		want  string
 	}{
 		{"ints", 0, []byte("node"), "not a qrcut model"},
-		{"ints", 8, uint32(3), "format version 3"},
+		{"ints", 8, uint32(4), "format version 4"},
 		{"ints", 12, uint32(3), "ids of kind 3"},
 		{"ints", 16, []uint32{math.MaxInt32, 1}, "cut short"},
 		{"ints", 16, []uint32{math.MaxUint32, 1}, "declares"},

@@ -20,8 +20,8 @@ import (
 const (
 	modelMagic = "\x89QRM\r\n\x1a\n"
 
-	// The versions differ only in this. Each model is written in the one that fits it.
-	withEmbedding, withoutEmbedding = 1, 2
+	// Each model is written in the version that fits it.
+	withEmbedding, withoutEmbedding, ofPoints = 1, 2, 3
 
 	// chunk is the number of values read or written at a time. A reader never has
 	// room for many more than the file has shown that it holds.
@@ -52,16 +52,21 @@ func (m *Model) WriteTo(w io.Writer) (int64, error) {
 	if m.Nodes() == 0 {
 		return 0, errEmptyModel
 	}
+	e := &encoder{w: w}
+	encode(e, []byte(modelMagic))
+	if m.space != nil {
+		m.encodePoints(e)
+	} else {
+		m.encodeGraph(e)
+	}
+	encode(e, []uint32{e.sum})
+	return e.written, e.err
+}
+
+func (m *Model) encodeGraph(e *encoder) {
 	h := modelHeader{Nodes: uint32(m.Nodes()), Clusters: uint32(m.Clusters())}
 	ids := m.nodes.IDs()
-	var (
-		ends []uint64
-		text []byte
-	)
-	for _, id := range ids.Strings() {
-		text = append(text, id...)
-		ends = append(ends, uint64(len(text)))
-	}
+	ends, text := packStrings(ids.Strings())
 	switch {
 	case ids.Ints() != nil:
 		h.IDs = intIDs
@@ -69,11 +74,10 @@ func (m *Model) WriteTo(w io.Writer) (int64, error) {
 		h.IDs, h.TextBytes = stringIDs, uint64(len(text))
 	}
 
-	e, version := &encoder{w: w}, uint32(withoutEmbedding)
+	version := uint32(withoutEmbedding)
 	if m.HasEmbedding() {
 		version = withEmbedding
 	}
-	encode(e, []byte(modelMagic))
 	encode(e, []uint32{version})
 	encode(e, []modelHeader{h})
 	encode(e, []uint32{e.sum})
@@ -83,8 +87,27 @@ func (m *Model) WriteTo(w io.Writer) (int64, error) {
 	encode(e, ids.Ints())
 	encode(e, ends)
 	encode(e, text)
-	encode(e, []uint32{e.sum})
-	return e.written, e.err
+}
+
+// packStrings returns the text of all the strings, and where each ends in it.
+func packStrings(all []string) (ends []uint64, text []byte) {
+	for _, s := range all {
+		text = append(text, s...)
+		ends = append(ends, uint64(len(text)))
+	}
+	return ends, text
+}
+
+// unpackStrings undoes packStrings, for one string or more.
+func unpackStrings(ends []uint64, text []byte, what string) ([]string, error) {
+	if !slices.IsSorted(ends) || ends[len(ends)-1] != uint64(len(text)) {
+		return nil, fmt.Errorf("the %s do not add up to their text", what)
+	}
+	joined, all, from := string(text), make([]string, len(ends)), uint64(0)
+	for i, end := range ends {
+		all[i], from = joined[from:end], end
+	}
+	return all, nil
 }
 
 // An encoder does nothing after its first error.
@@ -129,7 +152,14 @@ var errDamaged = errors.New("the model is damaged")
 func readModel(r io.Reader) (*Model, error) {
 	d := &decoder{sum: crc32.New(castagnoli)}
 	d.r = io.TeeReader(bufio.NewReader(r), d.sum)
-	h, version, err := d.header()
+	version, err := d.version()
+	switch {
+	case err != nil:
+		return nil, err
+	case version == ofPoints:
+		return d.points()
+	}
+	h, err := d.header()
 	if err != nil {
 		return nil, err
 	}
@@ -149,22 +179,13 @@ func readModel(r io.Reader) (*Model, error) {
 		ends = decode[uint64](d, n)
 	}
 	text := decode[byte](d, h.TextBytes)
-	if err := d.verify(); err != nil {
-		return nil, err
-	}
-	switch _, err := io.ReadFull(d.r, make([]byte, 1)); {
-	case err == nil:
-		return nil, fmt.Errorf("%w: more bytes follow its end", errDamaged)
-	case !errors.Is(err, io.EOF):
+	if err := d.end(); err != nil {
 		return nil, err
 	}
 	if h.IDs == stringIDs {
-		if !slices.IsSorted(ends) || ends[n-1] != h.TextBytes {
-			return nil, fmt.Errorf("%w: the ids do not add up to their text", errDamaged)
-		}
-		all, names, from := string(text), make([]string, n), uint64(0)
-		for i, end := range ends {
-			names[i], from = all[from:end], end
+		names, err := unpackStrings(ends, text, "ids")
+		if err != nil {
+			return nil, fmt.Errorf("%w: %w", errDamaged, err)
 		}
 		ids = sparse.StringIDs(names)
 	}
@@ -209,28 +230,46 @@ func (d *decoder) verify() error {
 	return d.err
 }
 
-func (d *decoder) header() (h modelHeader, version uint32, err error) {
+// end reads the last checksum, which nothing may follow.
+func (d *decoder) end() error {
+	if err := d.verify(); err != nil {
+		return err
+	}
+	switch _, err := io.ReadFull(d.r, make([]byte, 1)); {
+	case err == nil:
+		return fmt.Errorf("%w: more bytes follow its end", errDamaged)
+	case !errors.Is(err, io.EOF):
+		return err
+	}
+	return nil
+}
+
+func (d *decoder) version() (version uint32, err error) {
 	magic := decode[byte](d, uint64(len(modelMagic)))
 	if string(magic) != modelMagic && (d.err == nil || errors.Is(d.err, errCutShort)) {
-		return h, 0, wording.Errorf("this is not a qrcut model; `Model.WriteTo` writes one")
+		return 0, wording.Errorf("this is not a qrcut model; `Model.WriteTo` writes one")
 	}
 	if field := decode[uint32](d, 1); d.err == nil {
 		version = field[0]
 	}
-	if d.err == nil && version != withEmbedding && version != withoutEmbedding {
-		return h, 0, fmt.Errorf("the model has format version %d and this qrcut reads versions %d and %d; use a newer qrcut, or cluster again",
-			version, withEmbedding, withoutEmbedding)
+	if d.err == nil && (version < withEmbedding || version > ofPoints) {
+		return 0, fmt.Errorf("the model has format version %d and this qrcut reads versions %d to %d; use a newer qrcut, or cluster again",
+			version, withEmbedding, ofPoints)
 	}
+	return version, d.err
+}
+
+func (d *decoder) header() (h modelHeader, err error) {
 	fields := decode[modelHeader](d, 1)
 	if err := d.verify(); err != nil {
-		return h, 0, err
+		return h, err
 	}
 	h = fields[0]
 	if h.Clusters < 1 || h.Clusters > h.Nodes || h.Nodes > sparse.MaxNodes || uint64(h.Nodes)*uint64(h.Clusters) > math.MaxInt {
-		return h, 0, fmt.Errorf("%w: it declares %d clusters of %d nodes", errDamaged, h.Clusters, h.Nodes)
+		return h, fmt.Errorf("%w: it declares %d clusters of %d nodes", errDamaged, h.Clusters, h.Nodes)
 	}
 	if h.IDs > stringIDs || h.IDs != stringIDs && h.TextBytes != 0 {
-		return h, 0, fmt.Errorf("%w: it declares ids of kind %d, with %d bytes of text", errDamaged, h.IDs, h.TextBytes)
+		return h, fmt.Errorf("%w: it declares ids of kind %d, with %d bytes of text", errDamaged, h.IDs, h.TextBytes)
 	}
-	return h, version, nil
+	return h, nil
 }

@@ -156,10 +156,13 @@ const (
 	Solving                // finding the eigenvectors
 	Assigning              // turning them into labels
 	Refining               // improving those on the graph
+
+	// Searching comes before all of those: finding the neighbours of points.
+	Searching
 )
 
 func (s Stage) String() string {
-	return name(s, "preparing", "choosing k", "tuning", "solving", "assigning", "refining")
+	return name(s, "preparing", "choosing k", "tuning", "solving", "assigning", "refining", "searching")
 }
 
 func name[T ~int](value T, names ...string) string {
@@ -178,6 +181,9 @@ type Progress struct {
 	Products int
 	Pairs    int
 	Residual float64
+
+	// Done is the share of the search that is done, while Searching.
+	Done float64
 }
 
 // Validate returns an error if a setting is out of range or contradicts another.

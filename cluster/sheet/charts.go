@@ -114,9 +114,9 @@ const (
 func powerOfTen(power, _ float64) string { return grouped(int64(math.Pow10(int(power)))) }
 
 // sizesPlot shows a bar for each cluster.
-func sizesPlot(sizes []int) *plot.Plot {
+func sizesPlot(sizes []int, unit string) *plot.Plot {
 	k, largest := len(sizes), max(slices.Max(sizes), 1)
-	p := newPlot("Cluster sizes", "cluster", "nodes")
+	p := newPlot("Cluster sizes", "cluster", unit)
 	p.X.Min, p.X.Max, p.X.Tick.Marker = -0.5, float64(k)-0.5, wholeTicks()
 	place := func(x float64) float64 { return x }
 	if k > logClusters {
@@ -130,7 +130,7 @@ func sizesPlot(sizes []int) *plot.Plot {
 		// Not plot.LogScale, which leaves room for a label at half the largest value.
 		const floor = -0.3
 		height = func(size int) float64 { return max(math.Log10(float64(size)), floor) }
-		p.Y.Label.Text, p.Y.Min, p.Y.Max = "nodes (log scale)", floor, height(largest)+0.2
+		p.Y.Label.Text, p.Y.Min, p.Y.Max = unit+" (log scale)", floor, height(largest)+0.2
 		p.Y.Tick.Marker = roundTicks(1, powerOfTen)
 	}
 	// Spaces thinner than a pixel would only make stripes.

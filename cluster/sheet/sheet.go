@@ -52,6 +52,14 @@ const (
 // eigenvalues, the sizes take the spectrum's place too. One of cluster.Communities shows
 // the eigenvalues of its Choice.
 func Write(ctx context.Context, w io.Writer, g *sparse.Graph, r *cluster.Result, settings *Settings) error {
+	return write(ctx, w, g, r, settings, "nodes", func(c draw.Canvas, threads int) error {
+		newDensity(g, r, threads).draw(c)
+		return nil
+	})
+}
+
+// write draws a page about nodes or points, as unit calls them. Its right half is the picture.
+func write(ctx context.Context, w io.Writer, g *sparse.Graph, r *cluster.Result, settings *Settings, unit string, picture func(c draw.Canvas, threads int) error) error {
 	s := *cmp.Or(settings, new(Settings))
 	if err := cmp.Or(argument.NotNil("sheet: the context", ctx), argument.NotNil("sheet: the writer", w), check(g, r)); err != nil {
 		return err
@@ -68,11 +76,11 @@ func Write(ctx context.Context, w io.Writer, g *sparse.Graph, r *cluster.Result,
 	c := draw.New(page)
 	c.SetColor(color.White)
 	c.Fill(c.Path())
-	c = drawHeading(draw.Crop(c, margin, -margin, margin/2, -margin), cmp.Or(s.Title, "Spectral clustering"), describe(g, r), s.Format)
+	c = drawHeading(draw.Crop(c, margin, -margin, margin/2, -margin), cmp.Or(s.Title, "Spectral clustering"), describe(g, r, unit), s.Format)
 
 	split := 0.42 * c.Size().X
 	left, right := draw.Crop(c, 0, split-c.Size().X, 0, 0), draw.Crop(c, split+margin, 0, 0, 0)
-	sizes := sizesPlot(r.Sizes)
+	sizes := sizesPlot(r.Sizes, unit)
 	switch {
 	case len(r.Values) == 0 && r.Choice != nil && len(r.Choice.Values) > 0:
 		drawStacked(left, choicePlot(r.Choice), sizes)
@@ -88,7 +96,9 @@ func Write(ctx context.Context, w io.Writer, g *sparse.Graph, r *cluster.Result,
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	newDensity(g, r, s.Threads).draw(right)
+	if err := picture(right, s.Threads); err != nil {
+		return fmt.Errorf("sheet: %w", err)
+	}
 	_, err := page.WriteTo(w)
 	return err
 }
@@ -130,8 +140,8 @@ func check(g *sparse.Graph, r *cluster.Result) error {
 	return nil
 }
 
-func describe(g *sparse.Graph, r *cluster.Result) string {
-	text := fmt.Sprintf("%s nodes, %s edges, k = %s", grouped(int64(g.Nodes())), grouped(g.Edges()), grouped(int64(len(r.Sizes))))
+func describe(g *sparse.Graph, r *cluster.Result, unit string) string {
+	text := fmt.Sprintf("%s %s, %s edges, k = %s", grouped(int64(g.Nodes())), unit, grouped(g.Edges()), grouped(int64(len(r.Sizes))))
 	if r.Unassigned > 0 {
 		text += fmt.Sprintf(", %s unassigned", grouped(int64(r.Unassigned)))
 	}
