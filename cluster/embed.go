@@ -39,7 +39,7 @@ func (p *problem) wayOut(eig *eigen.Result) string {
 		advice += " or `Tol`"
 	}
 	switch {
-	case eig.Stats.Method == eigen.LOBPCG || p.job.edges.Part:
+	case eig.Stats.Method == eigen.LOBPCG:
 	case p.s.Solver == eigen.Chebyshev:
 		advice += ", or leave `Solver` at auto"
 	case p.s.Solver == eigen.LOBPCG, 0 < p.s.MaxMemory && p.s.MaxMemory < p.job.usual():
@@ -56,7 +56,7 @@ func (p *problem) embed(ctx context.Context, stage Stage, k int, set eigen.Setti
 			return nil, err
 		}
 	}
-	set.Method = p.job.method()
+	set.Method = p.s.Solver
 	return p.largest(ctx, stage, p.op, k, p.s.plain(), set)
 }
 

@@ -71,24 +71,16 @@ func (s *Settings) job(nodes int, sizes []int) job {
 	return j
 }
 
-// method returns the eigen.Settings.Method. A factor needs the whole graph.
-func (j job) method() eigen.Method {
-	if j.edges.Part {
-		return eigen.Chebyshev
-	}
-	return j.solver
-}
-
 // memory estimates the peak bytes that the process must have for an eigen.Settings.MaxWidth.
 // Unless LOBPCG is forced, it can do without.
 func (j job) memory(maxWidth int) int64 {
-	peak, _ := j.estimate(maxWidth, j.method() == eigen.LOBPCG)
+	peak, _ := j.estimate(maxWidth, j.solver == eigen.LOBPCG)
 	return peak
 }
 
 // usual estimates the peak bytes that the process may take if it has no limit.
 func (j job) usual() int64 {
-	peak, _ := j.estimate(0, j.method() != eigen.Chebyshev)
+	peak, _ := j.estimate(0, j.solver != eigen.Chebyshev)
 	return peak
 }
 
@@ -136,10 +128,20 @@ func (j job) estimate(maxWidth int, factored bool) (peak, beside int64) {
 	solving := eigen.Memory(j.rows, iterated, filter)
 	if factored {
 		factor, making := elimination.Memory(j.rows, j.edges.Columns)
+		if j.edges.Part {
+			factor, making = elimination.SpreadMemory(j.rows, j.edges.Columns, iterated)
+		}
 		if j.solver == eigen.Auto {
 			making += solving // The filter may have begun, and its block is kept.
 		}
 		solving = max(making, factor+eigen.Memory(j.rows, iterated, &eigen.Settings{MaxWidth: maxWidth, Method: eigen.LOBPCG}))
+	}
+	if j.edges.Part {
+		// Rows that have changed ranks go back through two buffers, and a start is copied to follow them.
+		solving = max(solving, 3*8*k*rows)
+		if j.held > 0 || j.tune {
+			copies += j.k
+		}
 	}
 	copied, small := 8*rows*int64(copies), squares*8*k*k
 	solving += copied

@@ -11,7 +11,6 @@ import (
 	"github.com/qrcut/qrcut/cluster/score"
 	"github.com/qrcut/qrcut/internal/argument"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
-	"github.com/qrcut/qrcut/sparse/eigen"
 )
 
 // A Group is a set of processes that cluster one graph together. Package mpi makes one
@@ -85,7 +84,7 @@ type Load struct {
 
 // Spectral is [Spectral] for the whole graph. All processes must call it with the same k
 // and settings, except that Threads, MaxMemory and Progress are each one's own. Refine,
-// Tune, WarmStart and the Solver eigen.LOBPCG are refused. It uses up the share, so that no
+// Tune and WarmStart are refused. It uses up the share, so that no
 // edge is held twice.
 func (s *Share) Spectral(ctx context.Context, k int, settings *Settings) (*ShareResult, error) {
 	if s == nil || s.g == nil {
@@ -111,9 +110,10 @@ func (s *Share) Spectral(ctx context.Context, k int, settings *Settings) (*Share
 	for i := range labels {
 		labels[i] = int32(r.Labels[p.node(i)])
 	}
-	load := Load{Rows: p.rows(), Entries: p.job.edges.Columns, Ghosts: p.job.edges.Ghosts, Sent: *sent}
+	op := p.op.(*dist.Operator)
+	load := Load{Rows: p.rows(), Entries: op.Entries(), Ghosts: op.Ghosts(), Sent: *sent}
 	return &ShareResult{
-		Result: r, Load: load, Cuts: p.op.(*dist.Operator).SumEdges(labels, k).Scores(),
+		Result: r, Load: load, Cuts: op.SumEdges(labels, k).Scores(),
 		KMeansObjective: percluster.Scatter(r.rows().General, r.Labels, k, s.group, r.threads),
 	}, err
 }
@@ -122,8 +122,6 @@ func (s *Share) Spectral(ctx context.Context, k int, settings *Settings) (*Share
 func (s *Settings) checkOnRanks() error {
 	const needsAll = " needs the whole graph in one process"
 	switch {
-	case s.Solver == eigen.LOBPCG:
-		return s.errorf("cluster: `Solver` lobpcg" + needsAll)
 	case s.Tune:
 		return s.errorf("cluster: `Tune`" + needsAll)
 	case s.Refine:

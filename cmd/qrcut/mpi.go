@@ -109,9 +109,6 @@ func (j rankJob) checkFlags() error {
 	if j.k == autoK {
 		refused = append(refused, "-k auto")
 	}
-	if j.settings.Solver == eigen.LOBPCG {
-		refused = append(refused, "--solver lobpcg")
-	}
 	j.cmd.Flags().Visit(func(f *pflag.Flag) {
 		if !slices.Contains(rankFlags, f.Name) && f.Value.String() != "false" {
 			refused = append(refused, flagName(f))

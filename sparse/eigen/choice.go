@@ -102,12 +102,12 @@ func (c *choice) hasLaplacian() bool {
 }
 
 // most returns the most work that an elimination may take.
-func (c *choice) most() float64 { return maxRounds * roundWork * float64(c.laplacian.Entries()) }
+func (c *choice) most() float64 { return maxRounds * roundWork * float64(c.laplacian.Entries) }
 
 // weigh tries LOBPCG if its iterations and its factor should be less work than the
 // products of a filter of the given width.
 func (c *choice) weigh(products float64, width int, iterations float64) (s state, done bool, err error) {
-	rows, entries, w := float64(c.rows), float64(c.laplacian.Entries()), float64(c.width)
+	rows, entries, w := float64(c.total), float64(c.laplacian.Entries), float64(c.width)
 	filter := products * (entries + rowWork*rows) * float64(width) / lineWidth
 	// A round takes one node in about as many as a node has neighbours. In a plane the
 	// draws double those, and with more dimensions they go on growing.
@@ -136,19 +136,17 @@ func (c *choice) try(work float64, partial bool) (s state, done bool, err error)
 	if limit := c.set.MaxMemory; limit > 0 {
 		set.MaxBytes = limit - known - held
 		room = limit - known - int64(c.rows)*int64(lobpcgBytes(c.width))
-		if min(set.MaxBytes, room) <= 0 {
-			c.ruledOut = true
-			return 0, false, nil
-		}
+	}
+	if c.any(c.set.MaxMemory > 0 && min(set.MaxBytes, room) <= 0) {
+		c.ruledOut = true
+		return 0, false, nil
 	}
 	began := time.Now()
-	g, free := c.laplacian.Graph()
-	f, err := elimination.New(c.ctx, g, c.form.Root, set)
-	free()
+	f, err := c.laplacian.Factor(c.ctx, c.width, set)
 	defer f.Release()
 	c.stats.FactorTime += time.Since(began)
 	switch {
-	case errors.Is(err, elimination.ErrMemory) || f.Bytes() > room:
+	case errors.Is(err, elimination.ErrMemory) || c.any(f.Bytes() > room):
 		c.ruledOut = true
 		return 0, false, nil
 	case err != nil:
@@ -169,7 +167,7 @@ func (c *choice) run(f *factored) (state, error) {
 		c.active, c.origin = 0, blas64.General{}
 	}
 	angle := math.Sqrt(c.set.Tol)
-	if f != nil && float64(c.rows) > c.fewRows {
+	if f != nil && float64(c.total) > c.fewRows {
 		angle = min(identified, factoredAngle*angle)
 	}
 	return runLOBPCG(c.subspace, c.width, f, angle, c.policy)

@@ -75,6 +75,7 @@ func solve(ctx context.Context, op Operator, negate bool, k int, settings *Setti
 	if err := b.bind(op, negate); err != nil {
 		return nil, err
 	}
+	set.Known, set.Start = b.moveIn(set.Known), b.moveIn(set.Start)
 	b.known.count = b.columnsOf(set.Known)
 	b.want = k - b.known.count
 	if err := b.loadKnown(); err != nil {
@@ -85,6 +86,8 @@ func solve(ctx context.Context, op Operator, negate bool, k int, settings *Setti
 		return nil, err
 	}
 	res := b.result(state == converged)
+	b.release()
+	b.moveOut(res.Vectors, k)
 	s := &res.Stats
 	s.DenseTime = time.Since(began) - s.ProductTime - s.FactorTime - s.PreconditionTime
 	return res, state.explain(res, set.Tol)

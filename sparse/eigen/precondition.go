@@ -67,7 +67,7 @@ func (f factored) preconditioner(policy policy, leastShift float64) precondition
 		shift := max(policy.shift*(f.top-b.theta[b.active-1]), leastShift*b.norm)
 		n, work := b.rows*count, mem.View[float32](b.work)
 		solution, residuals := work[:n], work[n:2*n]
-		src := kernel.Block{Data: b.r[first:], Cols: count, Stride: b.width}
+		src := kernel.Block{Data: b.r[min(first, len(b.r)):], Cols: count, Stride: b.width}
 		f.Solve(block(solution, count), src, shift, residuals, b.threads)
 		ones := slices.Repeat([]float32{1}, panelRows)
 		b.panels(func(_, lo, hi int) {
@@ -77,7 +77,7 @@ func (f factored) preconditioner(policy policy, leastShift float64) precondition
 		if b.coarse {
 			steps = 1 // Its rows are long, and interpolation roughens its vectors anyway.
 		}
-		return f.smooth(b, solution, residuals, b.r[:n], steps)
+		return f.smooth(b, solution, residuals, b.r[:n], count, steps)
 	}
 }
 
@@ -92,8 +92,8 @@ func block(data []float32, width int) kernel.Block {
 // The sampling's error is mostly from one node to the next, which is what a residual
 // shows most and a few products remove. The steps are Chebyshev's of the fourth kind,
 // which need only the top of K's spectrum (Lottes, arXiv:2202.08830).
-func (f factored) smooth(b *subspace, z, rhs, dst []float32, steps int) error {
-	st := kernel.Step[float32]{Dst: dst, Src: z, Width: len(z) / b.rows, Add: rhs}
+func (f factored) smooth(b *subspace, z, rhs, dst []float32, width, steps int) error {
+	st := kernel.Step[float32]{Dst: dst, Src: z, Width: width, Add: rhs}
 	for i := range steps {
 		k := float64(i)
 		momentum, rate := max(0, (2*k-1)/(2*k+3)), (8*k+4)/(2*k+3)/max(f.top-b.form.Lower, valueFloor*b.norm)

@@ -62,18 +62,23 @@ func (s *space) sum(x []float64) {
 // makes all processes fail if one does.
 func (s *space) agree(err error) error {
 	err = cmp.Or(err, s.ctx.Err())
-	if s.dist == nil {
-		return err
-	}
-	failed := []float64{0}
-	if err != nil {
-		failed[0] = 1
-	}
-	s.dist.Sum(failed)
-	if err == nil && failed[0] > 0 {
+	if s.any(err != nil) && err == nil {
 		return errors.New("eigen: another process failed")
 	}
 	return err
+}
+
+// any reports whether b is true on any process.
+func (s *space) any(b bool) bool {
+	if s.dist == nil {
+		return b
+	}
+	count := []float64{0}
+	if b {
+		count[0] = 1
+	}
+	s.dist.Sum(count)
+	return count[0] > 0
 }
 
 // columnsOf returns the columns of m on the processes that have rows.

@@ -75,38 +75,44 @@ const coarseProducts = 32
 // It reports false if there is no such graph, or it may lack one of them.
 func (f factored) coarseStart(b *subspace, kept int, policy policy) (ok bool, err error) {
 	// A round can take nearly all nodes at once, as it does those of a star.
-	if f.Coarse == nil || len(f.Coarse.Mass) < 4*(b.known.count+b.width) {
+	if f.CoarseNodes < 4*(b.known.count+b.width) {
 		return false, nil
 	}
-	c := &subspace{space: f.coarseSpace(b.space), want: b.want, set: &Settings{Tol: 1, MaxProducts: coarseProducts}}
-	defer c.release()
-	if !f.restrictKnown(c, b) {
+	known, ok := f.restrictKnown(b)
+	if !ok {
 		return false, nil
 	}
-	if _, err := runLOBPCG(c, b.width, &factored{Factor: f.Next}, policy.coarseAngle, policy); err != nil {
+	// Of several processes, only one has the coarse graph.
+	var vectors []float32
+	if f.Coarse != nil {
+		c := &subspace{space: f.coarseSpace(b.space), known: known, want: b.want, set: &Settings{Tol: 1, MaxProducts: coarseProducts}}
+		defer c.release()
+		_, err = runLOBPCG(c, b.width, &factored{Factor: f.Next}, policy.coarseAngle, policy)
+		if err == nil && !(-c.last() > f.Resolves) {
+			kernel.Narrow(c.r, c.x)
+			vectors = c.r
+		}
+	}
+	if err := b.agree(err); err != nil || !b.any(vectors != nil) {
 		return false, err
 	}
-	if -c.last() > f.Resolves {
-		return false, nil
-	}
-	kernel.Narrow(c.r, c.x)
 	work := b.work
 	if kept == 0 {
 		work = b.x // Iterations may never need all of b.work, and untouched pages cost nothing.
 	}
-	f.Interpolate(block(b.r, b.width), block(c.r, b.width), mem.View[float32](work), b.threads)
+	f.Interpolate(block(b.r, b.width), block(vectors, b.width), mem.View[float32](work), b.threads)
 	return true, nil
 }
 
-// restrictKnown gives the coarse subspace the known vectors of the fine one. It reports
-// false unless they are null vectors of K, for only those stay exact.
-func (f factored) restrictKnown(coarse, fine *subspace) bool {
+// restrictKnown returns the known vectors on the coarse graph. It reports false unless they
+// are null vectors of K, for only those stay exact.
+func (f factored) restrictKnown(fine *subspace) (known, bool) {
 	count := fine.known.count
 	if count == 0 {
-		return true
+		return known{}, true
 	}
-	coarse.known = known{count: count, vectors: f.Restrict(fine.known.vectors, count), values: make([]float64, count)}
-	return f.Resolves > 0 && f.top-slices.Min(fine.known.values) <= exact*fine.norm
+	coarse := known{count: count, vectors: f.Restrict(fine.known.vectors, count), values: make([]float64, count)}
+	return coarse, f.Resolves > 0 && f.top-slices.Min(fine.known.values) <= exact*fine.norm
 }
 
 // coarseSpace returns the space of −K for the coarse graph.

@@ -61,6 +61,8 @@ type Graph struct {
 	nodes []int32                // the node behind each local column
 	own   int                    // the local column of row 0
 	halo  *comm.Pattern          // pulls a value for each local column
+
+	placement *placement
 }
 
 // New checks the rows of all processes and makes them a graph. It overwrites
@@ -106,12 +108,8 @@ func checkShape(rows Rows, rank int) error {
 }
 
 func newGraph(c comm.Comm, rows, threads int) *Graph {
-	g := &Graph{c: c, threads: par.Threads(threads), bounds: []int{0}, Sent: new(int64)}
-	for _, n := range comm.Gather(c, int64(rows)) {
-		g.Nodes += int(n)
-		g.bounds = append(g.bounds, g.Nodes)
-	}
-	g.First = g.bounds[c.Rank()]
+	g := &Graph{c: c, threads: par.Threads(threads), bounds: comm.Bounds(c, rows), Sent: new(int64), placement: new(placement)}
+	g.First, g.Nodes = g.bounds[c.Rank()], g.bounds[c.Size()]
 	return g
 }
 

@@ -24,10 +24,14 @@ var _ eigen.Distributed = (*Operator)(nil)
 // into panels. The first has the process's own nodes, and is multiplied while the
 // ghosts of the next are on their way. Each later panel is added to the result as
 // its ghosts arrive, and their buffer is used again.
+//
+// Where the graph has locality that its order hides, the panels hold its rows in a better
+// one. The solver then moves its blocks, and no caller sees that order.
 type Operator struct {
 	linop.Provider
 
-	g *Graph
+	g     *Graph // in the order of the panels
+	moved *move  // to that order, or nil
 
 	panels   []*panel
 	outgoing []outgoing
@@ -87,8 +91,13 @@ func NewOperator(g *Graph) *Operator {
 func (op *Operator) Panels() int { return len(op.panels) }
 
 // Load copies the rows from the graph into the panels, as the adjacency matrix itself or
-// as sparse.Normalized scales it.
+// as sparse.Normalized scales it. It lays them out anew if it moves the rows.
 func (op *Operator) Load(adjacency bool, regularize float64) {
+	if given, moved := op.g, op.g.move(); moved != nil {
+		*op = *NewOperator(moved.graph(given))
+		op.moved = moved
+		given.release()
+	}
 	g, m := op.g, op.g.m
 	spread := linop.Spread{Group: g.c, ByColumn: func(byRow []float64) []float64 { return comm.Pull(g.halo, byRow) }}
 	var form *linop.Form
@@ -98,9 +107,7 @@ func (op *Operator) Load(adjacency bool, regularize float64) {
 		form = spread.Normalize(&m, regularize, g.threads)
 	}
 	cut(&m, g.m.Values, op.panels, g.threads)
-	if g.GivenUp {
-		g.m = kernel.Sparse[float64]{}
-	}
+	g.release()
 
 	double, single := make([]*kernel.Sparse[float64], len(op.panels)), make([]*kernel.Sparse[float32], len(op.panels))
 	scale := linop.Single(&kernel.Sparse[float64]{Scale: m.Scale}, g.threads).Scale
@@ -116,11 +123,40 @@ func (op *Operator) Load(adjacency bool, regularize float64) {
 		form.Step16, form.Step16From = halfStepper(op, single), linop.HalfFrom(g.Nodes)
 		form.StepMixed = mixedStepper(op, double)
 	}
+	if op.moved != nil {
+		form.Moved = op.moved
+	}
+	form.Part = &linop.Part{
+		Comm: g.c, Entries: comm.Total(g.c, op.Entries()), Nodes: g.nodes, Halo: g.halo,
+		Rows: func() (*kernel.Sparse[float64], func()) { return join(op.panels, g.threads) },
+	}
 	op.Provider = linop.Provide(op, func(int) *linop.Form { return form })
 }
 
+// release lets go of the rows if they are given up.
+func (g *Graph) release() {
+	if g.GivenUp {
+		g.m = kernel.Sparse[float64]{}
+	}
+}
+
+// Entries returns the number of entries that Load has left this process.
+func (op *Operator) Entries() (n int64) {
+	for _, p := range op.panels {
+		n += int64(len(p.m.Columns))
+	}
+	return n
+}
+
+// Ghosts returns the number of rows that this process receives in a product.
+func (op *Operator) Ghosts() int { return op.g.Ghosts() }
+
 // SumEdges adds up the graph's edges by the labels of the rows.
 func (op *Operator) SumEdges(labels []int32, k int) (sum percluster.Edges) {
+	if op.moved != nil {
+		labels = slices.Clone(labels)
+		moveIn(op.moved, labels, 1)
+	}
 	byColumn := comm.Pull(op.g.halo, labels)
 	for i, p := range op.panels {
 		e := percluster.SumEdges(percluster.Rows{

@@ -31,26 +31,12 @@ func cut(m *kernel.Sparse[float64], weights []float64, panels []*panel, threads 
 	panels = slices.SortedFunc(slices.Values(panels), func(a, b *panel) int { return cmp.Compare(a.hi, b.hi) })
 	rows := len(m.Offsets) - 1
 	for _, p := range panels {
-		p.m = kernel.Sparse[float64]{Cols: p.hi - p.lo, Offsets: mem.Make[int64](rows + 1), Scale: m.Scale}
+		p.m = kernel.Sparse[float64]{Cols: p.hi - p.lo, Offsets: mem.Make[int64](rows + 2), Scale: m.Scale}
 	}
-	par.Rows(threads, m.Offsets, func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			row := m.Columns[m.Offsets[i]:m.Offsets[i+1]]
-			for _, p := range panels {
-				n, end := 0, p.hi
-				for n < len(row) && int(row[n]) < end {
-					n++
-				}
-				p.m.Offsets[i+1], row = int64(n), row[n:]
-			}
-		}
-	})
+	eachRun(m, panels, threads, func(p *panel, i int, from, to int64) { p.m.Offsets[i+2] += to - from })
 	for _, p := range panels {
-		for i := range rows {
-			p.m.Offsets[i+1] += p.m.Offsets[i]
-		}
-		entries := int(p.m.Offsets[rows])
-		p.m.Columns = mem.Make[int32](entries)
+		entries := int(accumulate(p.m.Offsets)[rows+1])
+		p.m.Offsets, p.m.Columns = p.m.Offsets[:rows+1], mem.Make[int32](entries)
 		if m.Values != nil {
 			p.m.Values = mem.Make[float64](entries)
 		}
@@ -58,31 +44,74 @@ func cut(m *kernel.Sparse[float64], weights []float64, panels []*panel, threads 
 			p.weights = mem.Make[float64](entries)
 		}
 	}
+	// Offsets[i+1] is now the start of row i, and moves to its end.
+	eachRun(m, panels, threads, func(p *panel, i int, from, to int64) {
+		at, first := p.m.Offsets[i+1], int32(p.lo)
+		columns := p.m.Columns[at:][:to-from]
+		for q, j := range m.Columns[from:to] {
+			columns[q] = j - first
+		}
+		if m.Values != nil {
+			copy(p.m.Values[at:], m.Values[from:to])
+		}
+		if weights != nil {
+			copy(p.weights[at:], weights[from:to])
+		}
+		p.m.Offsets[i+1] += to - from
+	})
+}
+
+// eachRun calls f for each run of a row's entries that lie in one of the panels, which rise.
+func eachRun(m *kernel.Sparse[float64], panels []*panel, threads int, f func(p *panel, row int, from, to int64)) {
 	par.Rows(threads, m.Offsets, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			at := m.Offsets[i]
-			for _, p := range panels {
-				at += p.copyRow(i, m, weights, at)
+			for from, end, at := m.Offsets[i], m.Offsets[i+1], 0; from < end; {
+				if int(m.Columns[from]) < panels[at].lo {
+					at = 0 // The row is not sorted.
+				}
+				for int(m.Columns[from]) >= panels[at].hi {
+					at++
+				}
+				p, to := panels[at], from+1
+				for first, width := int32(p.lo), uint32(p.hi-p.lo); to < end && uint32(m.Columns[to]-first) < width; {
+					to++
+				}
+				f(p, i, from, to)
+				from = to
 			}
 		}
 	})
 }
 
-// copyRow fills row i from the entries of m that start at the given one, and returns
-// their number.
-func (p *panel) copyRow(i int, m *kernel.Sparse[float64], weights []float64, at int64) int64 {
-	from, to, first := p.m.Offsets[i], p.m.Offsets[i+1], int32(p.lo)
-	columns := p.m.Columns[from:to]
-	for q, j := range m.Columns[at:][:len(columns)] {
-		columns[q] = j - first
+// join is the reverse of cut, but for the scale. The matrix must not be used after free.
+func join(panels []*panel, threads int) (m *kernel.Sparse[float64], free func()) {
+	m = &kernel.Sparse[float64]{Offsets: make([]int64, len(panels[0].m.Offsets))}
+	for _, p := range panels {
+		m.Cols += p.m.Cols
+		for i, offset := range p.m.Offsets {
+			m.Offsets[i] += offset
+		}
 	}
-	if m.Values != nil {
-		copy(p.m.Values[from:to], m.Values[at:])
+	entries, freeValues := int(m.Offsets[len(m.Offsets)-1]), func() {}
+	columns, freeColumns := mem.Map[int32](entries)
+	if panels[0].m.Values != nil {
+		m.Values, freeValues = mem.Map[float64](entries)
 	}
-	if weights != nil {
-		copy(p.weights[from:to], weights[at:])
-	}
-	return to - from
+	par.Rows(threads, m.Offsets, func(_, lo, hi int) {
+		at := m.Offsets[lo]
+		for i := lo; i < hi; i++ {
+			for _, p := range panels {
+				for q := p.m.Offsets[i]; q < p.m.Offsets[i+1]; q, at = q+1, at+1 {
+					columns[at] = p.m.Columns[q] + int32(p.lo)
+					if m.Values != nil {
+						m.Values[at] = p.m.Values[q]
+					}
+				}
+			}
+		}
+	})
+	m.Columns = columns
+	return m, func() { freeColumns(); freeValues() }
 }
 
 const (

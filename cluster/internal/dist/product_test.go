@@ -29,7 +29,7 @@ func denseOperator(g *sparse.Graph, s scaling) *mat.Dense {
 			if v == 0 {
 				return 0
 			}
-			return v / math.Sqrt((degrees[i]+shift)*(degrees[j]+shift))
+			return v / math.Sqrt(degrees[i]+shift) / math.Sqrt(degrees[j]+shift)
 		}, a)
 	}
 	return a

@@ -57,6 +57,7 @@ func TestSpectralEqualsOneProcess(t *testing.T) {
 		{"blocks", blocks, 4, cluster.Settings{}},
 		{"one cluster", blocks, 1, cluster.Settings{}},
 		{"weighted", testgraph.Reweighted(blocks, dist.Uneven), 4, cluster.Settings{Tol: 1e-11}},
+		{"lobpcg", blocks, 4, cluster.Settings{Solver: eigen.LOBPCG}},
 		{"adjacency", blocks, 4, cluster.Settings{Operator: cluster.Adjacency}},
 		{"randomized", blocks, 4, cluster.Settings{Method: cluster.Randomized}},
 		{"uniform", blocks, 4, cluster.Settings{Method: cluster.Randomized, Uniform: true}},
@@ -185,10 +186,9 @@ func TestWhatNeedsTheWholeGraphIsRefusedByName(t *testing.T) {
 		t.Fatal(err)
 	}
 	for name, s := range map[string]cluster.Settings{
-		"Refine needs the whole":        {Refine: true},
-		"Tune needs the whole":          {Tune: true},
-		"WarmStart needs the whole":     {WarmStart: model},
-		"Solver lobpcg needs the whole": {Solver: eigen.LOBPCG},
+		"Refine needs the whole":    {Refine: true},
+		"Tune needs the whole":      {Tune: true},
+		"WarmStart needs the whole": {WarmStart: model},
 	} {
 		spread(t, g, []int{0, 3, 6}, func(share *cluster.Share) {
 			if _, err := share.Spectral(t.Context(), 2, &s); err == nil || !strings.Contains(err.Error(), name) {

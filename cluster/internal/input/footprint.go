@@ -13,7 +13,6 @@ type Footprint struct {
 	// A part may let go of its rows before the solve, and has buffers for its messages.
 	Part       bool
 	Loading    int64 // bytes that last only until then
-	Ghosts     int
 	BufferRows int
 }
 
@@ -33,7 +32,7 @@ func WholeFootprint(g *sparse.Graph, subgraph bool) Footprint {
 // partFootprint is for the operator of kept, which is all or a subgraph of it.
 func partFootprint(all, kept *dist.Graph, op *dist.Operator) Footprint {
 	in, out := op.BufferRows()
-	f := Footprint{Part: true, Ghosts: kept.Ghosts(), BufferRows: in + out}
+	f := Footprint{Part: true, BufferRows: in + out}
 	f.Columns, f.Weights = kept.Entries()
 	f.Held = kept.ListBytes() + 8*int64(kept.Rows())*int64(op.Panels()) // A panel has an offset for each row.
 	rows := csrBytes(kept.Rows(), f.Columns, f.Weights)
@@ -42,7 +41,8 @@ func partFootprint(all, kept *dist.Graph, op *dist.Operator) Footprint {
 		f.Held += all.ListBytes()
 		rows += csrBytes(all.Rows(), columns, weights)
 	}
-	f.Loading = 8 * f.Weights // scaled
+	// Rows that change ranks are packed, received and put in order. Weights are scaled.
+	f.Loading = 3*csrBytes(kept.Rows(), f.Columns, f.Weights) + 8*f.Weights
 	if kept.GivenUp {
 		f.Loading += rows
 	} else {

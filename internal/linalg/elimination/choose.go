@@ -13,20 +13,25 @@ func degreeClass(degree int32) int {
 	return 16 + int(math.Float32bits(float32(degree))>>21-math.Float32bits(16)>>21)
 }
 
+// frequencyClasses is the number of classes that frequencyClass has.
+const frequencyClasses = 1024
+
 // frequencyClass tells apart four frequencies in each doubling.
-func frequencyClass(v *node) int { return int(math.Float32bits(float32(v.frequency())) >> 21 & 1023) }
+func frequencyClass(frequency float64) int {
+	return int(math.Float32bits(float32(frequency)) >> 21 % frequencyClasses)
+}
 
 // limits returns the highest class of degree, and the lowest of frequency, at which a
 // node may go in this round. Up to keep nodes are too low in frequency, and a quarter
 // of the others are too high in degree. The factor is much the same for any share up to a half.
-func (r *remainder) limits(keep int) (degree, frequency int) {
-	var byFrequency [1024]int
+func limits(nodes []node, keep int) (degree, frequency int) {
+	var byFrequency [frequencyClasses]int
 	var byDegree [degreeClasses]int
 	// An evenly spaced sample will do, if it holds some tens of the nodes to keep.
-	step, n := max(1, min(keep/64, len(r.nodes)/4096)), 0
-	for i := 0; i < len(r.nodes); i, n = i+step, n+1 {
-		byFrequency[frequencyClass(&r.nodes[i])]++
-		byDegree[degreeClass(r.nodes[i].degree)]++
+	step, n := max(1, min(keep/64, len(nodes)/4096)), 0
+	for i := 0; i < len(nodes); i, n = i+step, n+1 {
+		byFrequency[frequencyClass(nodes[i].frequency())]++
+		byDegree[degreeClass(nodes[i].degree)]++
 	}
 	kept := 0
 	for kept+byFrequency[frequency] <= keep/step {
@@ -47,13 +52,14 @@ const reach = 1 << 14
 // choose marks as gone the nodes of an independent set, which is never empty, and returns
 // the tally of each piece of the nodes. It
 // leaves out the nodes of lowest frequency, up to keep of them, which must be fewer
-// than all.
+// than all that are not pinned.
 //
 // Each task picks greedily among its own nodes, by rising degree. Where two picks of
 // different tasks are neighbours, that of higher degree then withdraws.
 func (e *eliminator) choose(keep int) (pieces []tally) {
 	r, n := e.now, len(e.now.nodes)
-	degree, frequency := r.limits(keep)
+	free := n - e.pinned
+	degree, frequency := limits(r.nodes[:free], keep)
 	picked, gone := e.picked, e.gone
 	e.each(n, reach, func(_, lo, hi int) {
 		var (
@@ -62,8 +68,8 @@ func (e *eliminator) choose(keep int) (pieces []tally) {
 			blocked [reach]bool
 		)
 		clear(picked[lo:hi])
-		for i := hi - 1; i >= lo; i-- {
-			if v := &r.nodes[i]; frequencyClass(v) >= frequency {
+		for i := min(hi, free) - 1; i >= lo; i-- {
+			if v := &r.nodes[i]; frequencyClass(v.frequency()) >= frequency {
 				class := degreeClass(v.degree)
 				next[i-lo], first[class] = first[class], int16(i-lo+1)
 			}

@@ -10,4 +10,6 @@
 // parallel, and so is its step of a triangular solve, which is a sparse product.
 // Every draw depends only on the seed, the round and the node, so the factor has the
 // same bits at any number of threads.
+//
+// NewSpread makes such a factor of a graph whose rows are spread over processes.
 package elimination

@@ -18,6 +18,9 @@ type Factor struct {
 	Coarse *Graph
 	Next   *Factor
 
+	// CoarseNodes is the size of Coarse. All processes know it, though only one has that graph.
+	CoarseNodes int
+
 	// Resolves is an eigenvalue of K below which Coarse has a counterpart of every
 	// eigenvector, as far as the factor is exact.
 	Resolves float64
@@ -31,6 +34,8 @@ type Factor struct {
 	frequency []float32
 	up, down  kernel.Sparse[float32] // U and Uᵀ
 	arena     arena
+
+	spread *spread // takes the place of those arrays, if NewSpread made the factor
 }
 
 // Settings adjust an elimination.
@@ -84,7 +89,7 @@ func New(ctx context.Context, g *Graph, root []float64, s Settings) (*Factor, er
 		f.Partial = left > 0
 		return f, nil
 	}
-	f.Coarse = e.now.graph(&f.arena, e.Threads)
+	f.Coarse, f.CoarseNodes = e.now.graph(&f.arena, e.Threads), len(e.now.nodes)
 	e.release()
 	s.Seed = e.seed
 	if s.MaxWork > 0 {
@@ -104,28 +109,40 @@ func New(ctx context.Context, g *Graph, root []float64, s Settings) (*Factor, er
 
 // Release frees the whole factor, which may be nil.
 func (f *Factor) Release() {
-	if f != nil {
-		f.arena.release()
-		f.Next.Release()
+	if f == nil {
+		return
+	}
+	f.arena.release()
+	f.Next.Release()
+	if f.spread != nil {
+		for _, st := range f.spread.stages {
+			st.Release()
+		}
 	}
 }
 
 // Entries returns the number of entries off the diagonal of the whole factor.
 func (f *Factor) Entries() int64 {
-	if f == nil {
+	switch {
+	case f == nil:
 		return 0
+	case f.spread != nil:
+		return f.spread.entries
 	}
 	return int64(len(f.up.Columns)) + f.Next.Entries()
 }
 
-// Bytes returns the memory of the whole factor.
+// Bytes returns the memory of the whole factor in this process.
 func (f *Factor) Bytes() int64 {
 	if f == nil {
 		return 0
 	}
-	bytes := factorNode*int64(len(f.order)) + factorEntry*int64(len(f.up.Columns)) + f.Next.Bytes()
+	bytes := factorNode*int64(len(f.in)) + factorEntry*int64(len(f.up.Columns)) + f.Next.Bytes()
 	if f.Coarse != nil {
 		bytes += 2 * graphEntry * int64(len(f.Coarse.Columns)) // The solver makes a matrix of it.
+	}
+	if f.spread != nil {
+		bytes += f.spread.bytes()
 	}
 	return bytes
 }

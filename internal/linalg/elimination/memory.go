@@ -59,6 +59,16 @@ func Memory(nodes int, entries int64) (factor, making int64) {
 	return factor, factor + roundNode*int64(nodes) + 3*graphEntry*entries
 }
 
+// SpreadMemory is Memory for one process's nodes and entries, and a block of about the given
+// width. It is for the process that also gets the coarse graph.
+func SpreadMemory(nodes int, entries int64, width int) (factor, making int64) {
+	factor, making = Memory(nodes, entries)
+	coarse, makingCoarse := Memory(nodes/2, entries)
+	// A phase has the rows that it was given, and the local graph. A solve has a block of its own.
+	copies, work := 2*graphEntry*entries, 4*int64(nodes)*int64(width+width/4+8)
+	return factor + coarse + work, copies + max(making, factor+makingCoarse)
+}
+
 // bytes bounds the memory in use during a round with the given tally, and if the factor
 // were made after it.
 func (e *eliminator) bytes(t tally) int64 {

@@ -14,6 +14,7 @@ type eliminator struct {
 	now, next *remainder
 	seed      uint64 // of this round
 	record    record
+	pinned    int // the last so many nodes never go
 
 	picked, gone []uint8
 	number       []int32 // of a node in the next round, or the complement of its place in stars

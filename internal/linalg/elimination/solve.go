@@ -11,7 +11,11 @@ import (
 // The work space has as many elements as src. dst has no gaps between its
 // rows, and may overlap src.
 func (f *Factor) Solve(dst, src kernel.Block, shift float64, work []float32, threads int) {
-	y := f.block(work, src.Cols)
+	if f.spread != nil {
+		f.spread.solve(dst, src, f.Next, shift, threads)
+		return
+	}
+	y := block(work, len(f.order), src.Cols)
 	step := kernel.Step[float32]{Dst: y.Data, Src: y.Data, Width: y.Stride, Alpha: 1, Gamma: 1}
 	for r := range len(f.bounds) - 1 {
 		f.each(r, &f.down, threads, func(_, lo, hi int) {
@@ -42,6 +46,9 @@ func (f *Factor) Solve(dst, src kernel.Block, shift float64, work []float32, thr
 
 // Restrict is the inverse of Interpolate, for row-major float64 blocks of the given width.
 func (f *Factor) Restrict(src []float64, width int) []float64 {
+	if f.spread != nil {
+		return f.spread.restriction(src, width)
+	}
 	first := f.bounds[len(f.bounds)-2]
 	dst := make([]float64, 0, (len(f.order)-first)*width)
 	for at, i := range f.order[first:] {
@@ -55,7 +62,11 @@ func (f *Factor) Restrict(src []float64, width int) []float64 {
 // Interpolate sets dst to the vectors that agree with src on the nodes of Coarse, and
 // have the least energy. The work space is as for Solve.
 func (f *Factor) Interpolate(dst, src kernel.Block, work []float32, threads int) {
-	y, first := f.block(work, src.Cols), f.bounds[len(f.bounds)-2]
+	if f.spread != nil {
+		f.spread.interpolate(dst, src, threads)
+		return
+	}
+	y, first := block(work, len(f.order), src.Cols), f.bounds[len(f.bounds)-2]
 	f.substitute(dst, y, threads, func(lo, hi int) {
 		clear(y.Data[lo*y.Stride : hi*y.Stride])
 		for at := max(lo, first); at < hi; at++ {
@@ -77,8 +88,8 @@ func (f *Factor) substitute(dst, y kernel.Block, threads int, prepare func(lo, h
 	}
 }
 
-func (f *Factor) block(work []float32, columns int) kernel.Block {
-	return kernel.Block{Data: work[:len(f.order)*columns], Cols: columns, Stride: columns}
+func block(data []float32, rows, columns int) kernel.Block {
+	return kernel.Block{Data: data[:rows*columns], Cols: columns, Stride: columns}
 }
 
 // each calls do on ranges of the rows of m that belong to a round. No row of a round

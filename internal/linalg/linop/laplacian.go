@@ -1,10 +1,12 @@
 package linop
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/qrcut/qrcut/internal/linalg/elimination"
+	"github.com/qrcut/qrcut/internal/linalg/kernel"
 	"github.com/qrcut/qrcut/internal/sys/mem"
 	"github.com/qrcut/qrcut/internal/sys/par"
 )
@@ -19,22 +21,30 @@ import (
 //
 // For the normalized operator, that is the graph itself, with its degrees for masses.
 type Laplacian struct {
-	Top float64
+	Top     float64
+	Entries int64 // in M
 
 	form    *Form
-	sign    float64 // M over form.matrix
+	sign    float64   // M over form.matrix
+	sums    []float64 // what rowSum returns, if the form is a part
 	threads int
 }
 
-// Laplacian returns the form's Laplacian, or nil if it has none.
+// Laplacian returns the form's Laplacian, or nil if it has none. If the form is a part, this
+// and Factor are collective.
 func (f *Form) Laplacian(threads int) *Laplacian {
+	if f.Part != nil {
+		return f.partLaplacian(threads)
+	}
 	m, l := f.matrix, &Laplacian{Top: 1, form: f, sign: 1, threads: threads}
 	switch {
 	case m == nil || f.negated && m.Values == nil:
 		return nil
 	case f.negated:
 		l.sign = -1
-	case f.exact:
+	}
+	l.Entries = int64(len(m.Columns))
+	if f.exact && !f.negated {
 		return l
 	}
 	tops := slices.Repeat([]float64{math.Inf(-1)}, par.Threads(threads))
@@ -51,9 +61,6 @@ func (f *Form) Laplacian(threads int) *Laplacian {
 	return l
 }
 
-// Entries returns the number of entries in M.
-func (l *Laplacian) Entries() int64 { return int64(len(l.form.matrix.Columns)) }
-
 func element(v []float64, i int) float64 {
 	if v == nil {
 		return 1
@@ -63,6 +70,9 @@ func element(v []float64, i int) float64 {
 
 // rowSum returns (Mg)ᵢ/gᵢ, or +Inf if the row has a negative entry off the diagonal.
 func (l *Laplacian) rowSum(i int) (sum float64) {
+	if l.form.Part != nil {
+		return l.sums[i]
+	}
 	m, g := l.form.matrix, l.form.ground
 	if m.Values == nil {
 		return float64(m.Offsets[i+1]-m.Offsets[i]) * element(m.Scale, i)
@@ -77,40 +87,44 @@ func (l *Laplacian) rowSum(i int) (sum float64) {
 	return sum / element(g, i)
 }
 
-// node returns the mass and the excess of node i.
-func (l *Laplacian) node(i int) (mass, excess float64) {
+// node returns the mass and the excess of node i, whose row is in m.
+func (l *Laplacian) node(m *kernel.Sparse[float64], i int) (mass, excess float64) {
 	root := element(l.form.Root, i) * element(l.form.ground, i)
 	mass = root * root
-	if m := l.form.matrix; !l.form.exact || l.form.negated || m.Offsets[i] == m.Offsets[i+1] {
+	switch {
+	case m.Offsets[i] == m.Offsets[i+1]:
+		excess = l.Top * mass
+	case !l.form.exact || l.form.negated:
 		excess = (l.Top - l.rowSum(i)) * mass
 	}
 	return mass, excess
 }
 
-// weight returns that of entry p, which is in row i. A form with values has no Root,
-// and in one without, Root and Scale cancel.
-func (l *Laplacian) weight(i int, p int64) float64 {
-	m, g := l.form.matrix, l.form.ground
-	if m.Values == nil {
-		return 1
+// Factor returns the factor of the Laplacian in M's scaling, for blocks of up to the given width.
+func (l *Laplacian) Factor(ctx context.Context, width int, s elimination.Settings) (*elimination.Factor, error) {
+	if l.form.Part != nil {
+		return l.partFactor(ctx, width, s)
 	}
-	return l.sign * m.Values[p] * element(g, i) * element(g, int(m.Columns[p]))
+	g, free := l.graph(l.form.matrix, l.form.ground)
+	defer free()
+	return elimination.New(ctx, g, l.form.Root, s)
 }
 
-// Graph returns the graph, whose arrays must not be used after free.
-func (l *Laplacian) Graph() (g *elimination.Graph, free func()) {
-	m := l.form.matrix
-	n, weights := m.Cols, len(m.Values)
+// graph returns the graph of the rows in m, given g for each of its columns. It shares the
+// indices of m, and its other arrays must not be used after free.
+func (l *Laplacian) graph(m *kernel.Sparse[float64], ground []float64) (g *elimination.Graph, free func()) {
+	n, weights := len(m.Offsets)-1, len(m.Values)
 	all, free := mem.Map[float64](2*n + weights)
 	g = &elimination.Graph{Offsets: m.Offsets, Columns: m.Columns, Mass: all[:n], Excess: all[n : 2*n]}
+	// A form with values has no Root, and in one without, Root and Scale cancel.
 	if weights > 0 {
 		g.Weights = all[2*n:]
 	}
 	par.Rows(l.threads, m.Offsets, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			g.Mass[i], g.Excess[i] = l.node(i)
+			g.Mass[i], g.Excess[i] = l.node(m, i)
 			for p := m.Offsets[i]; p < m.Offsets[i+1] && weights > 0; p++ {
-				g.Weights[p] = l.weight(i, p)
+				g.Weights[p] = l.sign * m.Values[p] * element(l.form.ground, i) * element(ground, int(m.Columns[p]))
 			}
 		}
 	})

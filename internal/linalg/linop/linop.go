@@ -32,11 +32,24 @@ type Form struct {
 	StepMixed  func(s *kernel.Step[float64], src []float32, threads int) error
 	Step16From int
 
+	// Moved is nil unless P takes rows from one process to another. Order is then nil.
+	Moved Mover
+
+	// Part is nil unless the rows are spread over processes.
+	Part *Part
+
 	// These are what Laplacian needs.
 	matrix  *kernel.Sparse[float64] // M, or −M if negated; nil unless this process has it all
 	negated bool
 	ground  []float64 // a positive vector near M's top eigenvector; nil for ones
 	exact   bool      // ground is an eigenvector of matrix, for the value 1
+}
+
+// A Mover applies a permutation of the rows of all processes, which leaves each as many as it
+// had. Its methods are collective, and work in place on row-major blocks.
+type Mover interface {
+	In(block []float64, width int)  // from A's order to M's
+	Out(block []float64, width int) // and back
 }
 
 // Row returns the row of A that is row i of M, and its element of S.
