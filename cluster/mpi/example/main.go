@@ -7,7 +7,8 @@
 package main
 
 /*
-#cgo pkg-config: ompi-c
+#cgo !mpich pkg-config: ompi-c
+#cgo mpich pkg-config: mpich
 #include <mpi.h>
 
 // all_but_first returns a communicator without rank 0, which gets one of its own.

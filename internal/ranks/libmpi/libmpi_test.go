@@ -50,18 +50,41 @@ func TestRanks(t *testing.T) {
 		t.Fatal(err)
 	}
 	commtest.Check(t, c)
+	checkBuffersAreFew(t, c)
 	if *huge {
 		checkHuge(t, c)
 	}
-	maxCount = 7 // Every call now takes the path of counts past 2^31.
-	commtest.Check(t, c)
+	c.Close()
 
+	// Collectives now take many rounds, and each lane has a single short piece under way.
+	collectiveWords, window = 7, 0
+	c, err = Open(world)
+	if err != nil {
+		t.Fatal(err)
+	}
+	commtest.Check(t, c)
 	c.Close()
 	if got := comm.Total(c, 1); got != int64(world.Size()) {
 		t.Errorf("after Close the ranks add up to %d, want %d", got, world.Size())
 	}
 	Finalize()
 	wantError(t, world, "MPI is not running")
+}
+
+// checkBuffersAreFew has far more under way than the buffers hold, and ends it only after a
+// collective that the receivers join when they have it all.
+func checkBuffersAreFew(t *testing.T, c *Comm) {
+	data := make([]byte, 8*window)
+	var sent, received comm.Batch
+	for p := range c.Size() {
+		sent, received = append(sent, c.Send(p, data)), append(received, c.Receive(p, make([]byte, len(data))))
+	}
+	comm.Wait(&received)
+	comm.Total(c, 1)
+	comm.Wait(&sent)
+	if held := len(c.buffers.idle) * c.buffers.size; held > 4*window {
+		t.Errorf("rank %d holds %d bytes of buffers", c.Rank(), held)
+	}
 }
 
 func checkHuge(t *testing.T, c *Comm) {

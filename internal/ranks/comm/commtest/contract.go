@@ -18,6 +18,7 @@ import (
 func Check(t *testing.T, c comm.Comm) {
 	checkCollectives(t, c)
 	checkMessages(t, c)
+	checkRelay(t, c)
 	checkPattern(t, c)
 	checkAgree(t, c)
 }
@@ -83,6 +84,44 @@ func checkMessages(t *testing.T, c comm.Comm) {
 	for p := 1; p < c.Size(); p++ {
 		if got := comm.Get[byte](c, p); !bytes.Equal(got, text(p)) {
 			t.Errorf("got %v from %d", got, p)
+		}
+	}
+}
+
+// checkRelay passes a token from the last rank down to rank 0, while long transfers that
+// cannot end before then are under way the other way. They must not hold the token up.
+func checkRelay(t *testing.T, c comm.Comm) {
+	const parts, partBytes = 5, 300_001
+	rank, last := c.Rank(), c.Size()-1
+	text := func(from, to int) []byte {
+		data := make([]byte, parts*partBytes)
+		_, _ = rand.NewChaCha8([32]byte{byte(from), byte(to)}).Read(data) // It never fails.
+		return data
+	}
+	var all comm.Batch
+	got := make([][]byte, c.Size())
+	for p := rank + 1; p <= last; p++ {
+		for part := range slices.Chunk(text(rank, p), partBytes) {
+			all = append(all, c.Send(p, part))
+		}
+	}
+	if rank < last {
+		comm.Get[byte](c, rank+1)
+	}
+	if rank > 0 {
+		comm.Put(c, rank-1, text(rank, 0))
+	}
+	comm.Total(c, 1)
+	for p := range rank {
+		got[p] = make([]byte, parts*partBytes)
+		for part := range slices.Chunk(got[p], partBytes) {
+			all = append(all, c.Receive(p, part))
+		}
+	}
+	comm.Wait(&all)
+	for p := range rank {
+		if !bytes.Equal(got[p], text(p, rank)) {
+			t.Errorf("rank %d got other bytes than %d sent", rank, p)
 		}
 	}
 }
