@@ -71,13 +71,23 @@ func clusterCount(target *int) pflag.Value {
 	}}
 }
 
+// respell reads --autotune as --tune, which Open MPI's mpirun takes for its own option
+// wherever it stands.
+func respell(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+	if name == "autotune" {
+		return "tune"
+	}
+	return pflag.NormalizedName(name)
+}
+
 func (j *clusterJob) addMethodFlags() {
 	s := &j.settings
+	j.cmd.Flags().SetNormalizeFunc(respell)
 	section(j.cmd, "Clustering", func(f *pflag.FlagSet) {
 		f.VarP(clusterCount(&j.k), "clusters", "k", "the number of clusters, or auto to count them; leave it out for a real network")
 		f.Var(number(&s.Resolution, positive), "resolution", "without -k: below 1 for coarser clusters, above 1 for finer ones")
 		f.Var(whole(&j.maxK, 1, math.MaxInt32), "max-k", fmt.Sprintf("the most clusters that -k auto may choose (default %d)", cluster.DefaultMaxK))
-		f.BoolVar(&s.Tune, "tune", false, "choose --regularize, and refine: for a real network with a known k")
+		f.BoolVar(&s.Tune, "tune", false, "choose --regularize, and refine: for a real network with a known k; under mpirun, write --autotune")
 		f.BoolVar(&s.LargestComponent, "largest-component", false, "cluster only the largest component; other nodes get -1")
 		f.Var(number(&s.Regularize, nonNegative), "regularize", "add X times the mean degree to each degree; try 0.1 to 1")
 		f.BoolVar(&s.Refine, "refine", false, "improve the labels by moving nodes to the cluster that their edges favour")

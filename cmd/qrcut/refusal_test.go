@@ -139,6 +139,7 @@ func allFlags(t *testing.T) map[string]bool {
 func TestCommandNamesOnlyRealFlags(t *testing.T) {
 	flags := allFlags(t)
 	flags["--help"], flags["--mpi"] = true, true // cobra's and srun's
+	flags["--autotune"] = flags["--tune"]
 	literals(t, ".", func(place, text string) {
 		for _, flag := range flagPattern.FindAllString(text, -1) {
 			if !flags[flag] {
