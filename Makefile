@@ -2,7 +2,7 @@
 
 PREFIX ?= /usr/local
 
-.PHONY: build run test test-all lint mpi install dist bench bench-quick clean help
+.PHONY: build run test test-all lint mpi mpich install dist bench bench-quick clean help
 
 build: ## Build bin/qrcut, on OpenBLAS where it can be had (PURE=1: in pure Go)
 	@ci/build.sh
@@ -23,8 +23,11 @@ test-all: ## Run all that CI runs
 lint: ## Run the linters and the type checker
 	@ci/lint.sh
 
-mpi: ## Build bin/qrcut-mpi, for mpirun
+mpi: ## Build bin/qrcut-mpi, for Open MPI
 	@ci/build.sh mpi
+
+mpich: ## Build bin/qrcut-mpich, for MPICH
+	@ci/build.sh mpich
 
 install: build ## Copy bin/qrcut to PREFIX/bin (default /usr/local/bin)
 	install -d "$(DESTDIR)$(PREFIX)/bin"

@@ -63,3 +63,8 @@ backend_tag() {
 		say "OpenBLAS and LAPACKE were not found and could not be installed: using pure Go (see docs/install.md)."
 	fi
 }
+
+# mpi_tags mpi|mpich prints the build tags for Open MPI or for MPICH.
+mpi_tags() {
+	if [[ $1 == mpich ]]; then echo mpi,mpich; else echo mpi; fi
+}

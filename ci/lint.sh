@@ -14,7 +14,7 @@ formatted() {
 
 need_go
 quick_tools
-ci/setup.sh blas mpi lint golangci
+ci/setup.sh blas mpi mpich lint golangci
 
 mapfile -t python < <(git ls-files '*.py')
 ((${#python[@]} > 0)) || die "the linters need a git checkout"
@@ -25,9 +25,12 @@ check /usr/bin/flake8 --max-line-length 100 "${python[@]}"
 check /usr/bin/mypy --config-file ci/mypy.ini "${python[@]}"
 check g++ -std=c++17 -fopenmp -fsyntax-only -Wall -Wextra -Werror -isystem /usr/include/eigen3 bench/peers/spectra.cpp
 
-# Between them the two sets take each side of every build tag.
+on_mpi=(./internal/ranks/libmpi ./cluster/mpi/example)
+# Between them the sets take each side of every build tag.
 check go vet -tags netlib,mpi ./...
 check go vet -tags noasm ./...
+check go vet -tags netlib,mpi,mpich "${on_mpi[@]}"
 check bin/golangci-lint run --build-tags netlib,mpi
 check bin/golangci-lint run --build-tags noasm
+check bin/golangci-lint run --build-tags netlib,mpi,mpich "${on_mpi[@]}"
 finish

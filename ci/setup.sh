@@ -6,6 +6,8 @@
 #   blas     a C compiler, OpenBLAS and LAPACKE, for the netlib build
 #   runtime  the shared libraries that a netlib binary loads
 #   mpi      Open MPI, for the mpi build
+#   mpich    MPICH, for the mpich build
+#   network  the tools that give ranks network namespaces of their own
 #   lint     the linters that Debian has
 #   golangci golangci-lint, built into bin/
 #   apidiff  the comparer of Go APIs, built into bin/
@@ -26,7 +28,7 @@ if [[ ${1:-} == --optional ]]; then
 	optional=1
 	shift
 fi
-groups="blas runtime mpi lint golangci apidiff bench arm64 test"
+groups="blas runtime mpi mpich network lint golangci apidiff bench arm64 test"
 (($# > 0)) || die "name one or more of: $groups"
 
 give_up() {
@@ -88,7 +90,9 @@ for group; do
 	case $group in
 	blas) can_link lapacke openblas || packages+=("${compiler[@]}" libopenblas-dev liblapacke-dev) ;;
 	runtime) packages+=(libopenblas0-pthread liblapacke) ;;
-	mpi) { can_link ompi-c && have mpirun; } || packages+=("${compiler[@]}" libopenmpi-dev openmpi-bin) ;;
+	mpi) { can_link ompi-c && have ompi_info; } || packages+=("${compiler[@]}" libopenmpi-dev openmpi-bin) ;;
+	mpich) { can_link mpich && have mpiexec.hydra; } || packages+=("${compiler[@]}" libmpich-dev mpich) ;;
+	network) { have ip && have nsenter; } || packages+=(iproute2 util-linux) ;;
 	lint) packages+=(shellcheck flake8 mypy "${python[@]}" "${spectra[@]}") ;;
 	golangci) go_tool github.com/golangci/golangci-lint/v2/cmd/golangci-lint "$golangci_version" ;;
 	apidiff) go_tool golang.org/x/exp/cmd/apidiff "$apidiff_version" ;;

@@ -9,11 +9,12 @@ import (
 	"regexp"
 	"runtime"
 	"slices"
-	"strconv"
+	"strings"
 	"time"
 
 	"github.com/qrcut/qrcut/cluster"
 	"github.com/qrcut/qrcut/cluster/mpi"
+	"github.com/qrcut/qrcut/cmd/qrcut/internal/memlimit"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/ranks/libmpi"
 )
@@ -21,7 +22,9 @@ import (
 // launch runs the command line and returns the exit status. A process that is alone runs
 // as in any other build.
 func (a *app) launch(args []string) (status int) {
-	if !libmpi.Launched() {
+	// A launcher lets each rank start MPI once, so a script of several commands works only
+	// if they do without.
+	if !libmpi.Launched() || launchedAlone() {
 		return a.runAlone(args)
 	}
 	err := mpi.Run(func(world mpi.Comm) error {
@@ -53,18 +56,29 @@ func (a *app) runRank(c cluster.Group, args []string) int {
 		return exitUsage
 	}
 	a.onRanks = func(ctx context.Context, j *clusterJob) error { return rankJob{j, c}.run(ctx) }
-	return a.run(args)
+	return a.runGuarded(args)
 }
+
+// srunFor is how Slurm starts the ranks of each implementation.
+var srunFor = map[string]string{"Open MPI": "srun --mpi=pmix", "MPICH": "srun --mpi=pmi2"}
 
 // runAlone warns if the launcher has started other processes that MPI knows nothing of.
 func (a *app) runAlone(args []string) int {
-	for _, name := range []string{"PMI_SIZE", "SLURM_STEP_NUM_TASKS"} {
-		if n, _ := strconv.Atoi(os.Getenv(name)); n > 1 {
-			a.printf("qrcut: warning: %s is %d, but this process works alone; start the job with Open MPI's mpirun or srun --mpi=pmix\n", name, n)
-			break
-		}
+	if name, n := jobSize(); n > 1 {
+		a.printf("qrcut: warning: %s is %d, but this process works alone; it is built for %s, so start the job with its mpirun or %s\n",
+			name, n, libmpi.Name, srunFor[libmpi.Name])
 	}
-	return a.run(args)
+	return a.runGuarded(args)
+}
+
+// launchedAlone reports whether the launcher says that this process is the whole job.
+func launchedAlone() bool {
+	name, n := jobSize()
+	// Slurm's count is inherited by whatever is launched within the step.
+	if name == slurmSize && !strings.HasPrefix(os.Getenv("PMIX_NAMESPACE"), "slurm.") {
+		return false
+	}
+	return n == 1
 }
 
 // shareMachine divides the default threads among the ranks that may run on the same
@@ -83,6 +97,6 @@ func (j rankJob) shareMachine() {
 		runtime.GOMAXPROCS(j.settings.Threads)
 	}
 	if !j.cmd.Flags().Changed("max-memory") {
-		j.settings.MaxMemory /= int64(onMachine)
+		j.settings.MaxMemory = memlimit.Share(onMachine)
 	}
 }

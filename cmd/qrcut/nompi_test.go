@@ -9,12 +9,17 @@ import (
 )
 
 func TestBuildWithoutMPIWarnsUnderMpirun(t *testing.T) {
-	for ranks, want := range map[int]bool{1: false, 4: true} {
+	for env, want := range map[string]bool{
+		"OMPI_COMM_WORLD_SIZE=1 OMPI_COMM_WORLD_RANK=0": false,
+		"OMPI_COMM_WORLD_SIZE=4 OMPI_COMM_WORLD_RANK=0": true,
+		"PMI_SIZE=4 PMI_RANK=0":                         true,
+		"PMI_SIZE=4 PMI_RANK=1":                         false,
+	} {
 		cmd := process(t, "version")
-		cmd.Env = append(cmd.Env, fmt.Sprint("OMPI_COMM_WORLD_SIZE=", ranks), "OMPI_COMM_WORLD_RANK=0")
+		cmd.Env = append(cmd.Env, strings.Fields(env)...)
 		must(t, cmd.Run())
 		if stderr := fmt.Sprint(cmd.Stderr); strings.Contains(stderr, "this build has no MPI") != want {
-			t.Errorf("as one of %d ranks it printed %q", ranks, stderr)
+			t.Errorf("with %s it printed %q", env, stderr)
 		}
 	}
 }

@@ -12,7 +12,11 @@ import (
 // Bytes returns the machine's memory or, on Linux, what the process's control group or
 // ulimit leaves if that is less. Swap does not count. It returns 0 if the system does
 // not say.
-func Bytes() int64 { return system() }
+func Bytes() int64 { return Share(1) }
+
+// Share is [Bytes] for one of several processes that divide the machine's memory, or the
+// control group's, evenly. A ulimit is each one's own.
+func Share(processes int) int64 { return system(int64(processes)) }
 
 // threadBytes is four times what a thread takes for its stack and its buffers, so that
 // most of the memory is left for the graph.
@@ -32,8 +36,8 @@ func least(a, b int64) int64 {
 }
 
 // linux reads the limit from the /proc and /sys under root.
-func linux(root fs.FS) int64 {
-	limit := least(1024*field(read(root, "proc/meminfo"), "MemTotal:"), ulimit(root))
+func linux(root fs.FS, processes int64) int64 {
+	limit := 1024 * field(read(root, "proc/meminfo"), "MemTotal:")
 	for line := range strings.Lines(read(root, "proc/self/cgroup")) {
 		// The fields are a hierarchy, its controllers (none in version 2) and a group.
 		f := strings.SplitN(strings.TrimSpace(line), ":", 3)
@@ -45,7 +49,7 @@ func linux(root fs.FS) int64 {
 			limit = least(limit, groupLimit(root, "sys/fs/cgroup/memory", f[2], "memory.limit_in_bytes"))
 		}
 	}
-	return limit
+	return least(limit/processes, ulimit(root))
 }
 
 // ulimit returns what "ulimit -d" and "ulimit -v" leave, after what the runtime has

@@ -39,11 +39,11 @@ func TestLinux(t *testing.T) {
 		for file, text := range c.files {
 			root[file] = &fstest.MapFile{Data: []byte(text)}
 		}
-		if got := linux(root); got != c.want {
+		if got := linux(root, 1); got != c.want {
 			t.Errorf("%s: got %d, want %d", name, got, c.want)
 		}
 	}
-	if got := linux(fstest.MapFS{}); got != 0 {
+	if got := linux(fstest.MapFS{}, 1); got != 0 {
 		t.Errorf("without /proc: got %d, want 0", got)
 	}
 }
@@ -72,8 +72,11 @@ func TestUlimit(t *testing.T) {
 			"proc/self/status": {Data: []byte("VmSize:\t 1048576 kB\nVmData:\t  102400 kB\n")},
 			"proc/self/limits": {Data: []byte("Max data size    " + c.data + "   unlimited   bytes\nMax address space   " + c.addresses + "   unlimited   bytes\n")},
 		}
-		if got := linux(root); got != c.want {
+		if got := linux(root, 1); got != c.want {
 			t.Errorf("%+v: got %d", c, got)
+		}
+		if got, want := linux(root, 4), min(c.want, 2<<30); got != want {
+			t.Errorf("%+v: one of four processes got %d, want %d", c, got, want)
 		}
 	}
 }

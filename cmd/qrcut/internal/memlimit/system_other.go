@@ -4,4 +4,4 @@ package memlimit
 
 import "os"
 
-func system() int64 { return linux(os.DirFS("/")) }
+func system(processes int64) int64 { return linux(os.DirFS("/"), processes) }

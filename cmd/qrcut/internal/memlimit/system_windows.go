@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-func system() int64 {
+func system(processes int64) int64 {
 	proc := windows.NewLazySystemDLL("kernel32.dll").NewProc("GetPhysicallyInstalledSystemMemory")
 	if proc.Find() != nil {
 		return 0
@@ -15,5 +15,5 @@ func system() int64 {
 	if ok, _, _ := proc.Call(uintptr(unsafe.Pointer(&kilobytes))); ok == 0 {
 		return 0
 	}
-	return 1024 * int64(kilobytes)
+	return 1024 * int64(kilobytes) / processes
 }
