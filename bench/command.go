@@ -71,24 +71,32 @@ func readJSON(path string, v any) error {
 	return json.Unmarshal(text, v)
 }
 
-// plantedARI scores the command's output, whose rows are the nodes from 0 up.
+// plantedARI scores the command's output.
 func plantedARI(labelsPath, truthPath string) (float64, error) {
-	text, errLabels := os.ReadFile(labelsPath)
+	labels, errLabels := commandLabels(labelsPath)
 	truth, errTruth := raw.ReadLabels(truthPath)
 	if err := errors.Join(errLabels, errTruth); err != nil {
 		return 0, err
 	}
+	return score.ARI(labels, truth)
+}
+
+// commandLabels reads the command's output, whose rows are the nodes from 0 up.
+func commandLabels(path string) (labels []int, err error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
 	_, rows, _ := strings.Cut(string(text), "\n")
-	var labels []int
 	for row := range strings.Lines(rows) {
 		node, cluster, _ := strings.Cut(strings.TrimSpace(row), "\t")
 		label, err := strconv.Atoi(cluster)
 		if err != nil || label < 0 || node != strconv.Itoa(len(labels)) {
-			return 0, fmt.Errorf("%s: %q does not assign node %d", labelsPath, row, len(labels))
+			return nil, fmt.Errorf("%s: %q does not assign node %d", path, row, len(labels))
 		}
 		labels = append(labels, label)
 	}
-	return score.ARI(labels, truth)
+	return labels, nil
 }
 
 func commandTable(p *page, runs ...commandRun) {

@@ -44,6 +44,7 @@ var benchmarks = []benchmark{
 	{"families", "the same on generated graphs of seven kinds", (*bench).families},
 	{"growth", "no k: peak memory and time of the command at 1M and 10M nodes", (*bench).growth},
 	{"tunecost", "--tune beside a plain run on gowalla and the 1M-node model", (*bench).tuneCost},
+	{"ranks", "two MPI ranks beside one process, and beside SLEPc on two ranks", (*bench).ranks},
 	{"prepare", "generate and convert the inputs, which is otherwise done on first use", (*bench).prepare},
 }
 

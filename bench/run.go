@@ -52,7 +52,7 @@ const (
 // A solver is a program and one of its tasks.
 type solver struct {
 	name, title  string
-	program      string // in the bin folder, or peerScript
+	program      string // in the bin folder, or a script
 	task         string
 	smallGapTask string // if set, replaces task on the workloads with small gaps
 	input        string // which file of a workload it reads
@@ -125,8 +125,11 @@ type job struct {
 func (b *bench) run(ctx context.Context, j job) (reply, error) {
 	s, w := j.solver, j.workload
 	argv := []string{filepath.Join(b.bin, s.program)}
-	if s.program == peerScript {
+	switch s.program {
+	case peerScript:
 		argv = []string{python, peerScript}
+	case ranksScript:
+		argv = slices.Concat(mpirun, []string{python, "-B", ranksScript})
 	}
 	if w.smallGap() {
 		s.task = cmp.Or(s.smallGapTask, s.task)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"log"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"runtime/debug"
@@ -39,6 +40,8 @@ type workload struct {
 	weighted bool
 	// whole workloads keep all their components.
 	whole bool
+	// shuffled workloads get their nodes in random order.
+	shuffled bool
 	// findK has the command run without k.
 	findK bool
 
@@ -78,6 +81,8 @@ var (
 	// speedWorkloads are the eleven of the headline figure.
 	speedWorkloads = slices.Concat(wideGaps, smallGaps)
 
+	mdualShuffled = workload{name: "mdual-shuffled", k: 16, source: meshes + "mdual.graph", shuffled: true}
+
 	amazonCD = workload{name: "amazonCD", source: "large/amazonCD.zip"}
 	paradise = workload{name: "paradise", source: "large/paradise.txt.gz", whole: true}
 	road5m   = workload{name: "road5m", k: 16, shape: "road", nodes: 5e6}
@@ -100,14 +105,14 @@ func (w workload) basis(s solver) int {
 		// The inverse has wide gaps, so a restart loses little, and a small basis
 		// is cheaper to keep orthogonal and is tested for convergence more often.
 		return w.k + max(8, 3*w.k/4)
-	case s.program == spectra.program:
+	case s.program == spectra.program || s.program == ranksScript:
 		return max(w.spectraBasis, 2*w.k+1)
 	}
 	return max(w.scipyBasis, 2*w.k+1)
 }
 
 func everyWorkload() []workload {
-	return slices.Concat(speedWorkloads, []workload{amazonCD, paradise, road5m, sbm1mK32, sbmK256, sbm10m, sbmWide})
+	return slices.Concat(speedWorkloads, []workload{mdualShuffled, amazonCD, paradise, road5m, sbm1mK32, sbmK256, sbm10m, sbmWide})
 }
 
 func workloadNames(list []workload) (names []string) {
@@ -217,6 +222,9 @@ func (b *bench) load(ctx context.Context, w workload) (*sparse.Graph, []int, err
 		return nil, nil, err
 	}
 	g, err := graphio.ReadFile(ctx, path, settings)
+	if err == nil && w.shuffled {
+		g, err = g.Subgraph(rand.New(rand.NewPCG(1, 1)).Perm(g.Nodes()))
+	}
 	return g, nil, err
 }
 

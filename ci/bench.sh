@@ -18,4 +18,9 @@ if [[ ! bin/spectra -nt bench/peers/spectra.cpp ]]; then
 	g++ -std=c++17 -O3 -march=native -fopenmp -DNDEBUG -DEIGEN_USE_BLAS -isystem /usr/include/eigen3 \
 		-o bin/spectra bench/peers/spectra.cpp -llapacke -lopenblas
 fi
+if [[ " $* " == *" ranks "* ]]; then
+	ci/build.sh mpi
+	# shellcheck source=ci/mpi-local.sh
+	source ci/mpi-local.sh
+fi
 exec bin/bench "$@"

@@ -13,7 +13,7 @@ import resource
 import signal
 import sys
 import time
-from typing import Any, Callable, Optional
+from typing import Any, Callable, Iterable, Optional
 
 import numpy as np
 import scipy.linalg
@@ -35,6 +35,12 @@ SHIFT = 1e-8
 # gaps these leave the graph's own residuals at about the latter. ARPACK can be given more, as it
 # ends with a step of inverse iteration.
 SLEPC_SLACK, ARPACK_SLACK = 10, 1000
+# Where CHOLMOD's factor is thin, trying METIS after AMD costs more than it saves, and the solves
+# are faster once the supernodes are taken apart.
+THIN_FACTOR = [
+    f"mat_cholmod_{option}"
+    for option in ("nmethods 2", "final_asis 0", "final_super 0", "final_resymbol 1")
+]
 # How PETSc, CHOLMOD (out of memory, or too large to index) and SuperLU say that there is no room.
 NO_ROOM = re.compile(r"Out of memory|CHOLMOD .* status -[23]|malloc fails", re.IGNORECASE)
 
@@ -123,6 +129,18 @@ def eigsh(args: argparse.Namespace, clock: Clock) -> Timed:
     return run
 
 
+def local_order(a: Any) -> Any:
+    """Returns the nodes breadth first if the graph is shuffled, and None otherwise.
+
+    In a shuffled graph, neighbours' numbers are n/3 apart on average. Numbering it breadth first
+    then saves more cache misses than it costs.
+    """
+    n = a.shape[0]
+    if np.abs(a.indices[a.indptr[:-1] + np.diff(a.indptr) // 2] - np.arange(n)).mean() < n / 5:
+        return None
+    return scipy.sparse.csgraph.breadth_first_order(a, 0, return_predecessors=False)
+
+
 def shift_invert(path: str, clock: Clock, solve: Callable[[Any], Floats]) -> Timed:
     """Clusters by solve, which returns the lowest eigenvectors of a definite matrix."""
     a = load_graph(path)
@@ -132,12 +150,10 @@ def shift_invert(path: str, clock: Clock, solve: Callable[[Any], Floats]) -> Tim
         clock.confine()
         normalize(a)
         matrix = scipy.sparse.identity(n, format="csr") * (1 + SHIFT) - a
-        # In a shuffled graph, neighbours' numbers are n/3 apart on average. Numbering it breadth
-        # first then saves more cache misses than it costs.
-        if np.abs(a.indices[a.indptr[:-1] + np.diff(a.indptr) // 2] - np.arange(n)).mean() < n / 5:
+        order = local_order(a)
+        if order is None:
             vectors = solve(matrix)
         else:
-            order = scipy.sparse.csgraph.breadth_first_order(a, 0, return_predecessors=False)
             matrix = matrix[order][:, order]
             matrix.sort_indices()
             vectors = solve(matrix)
@@ -171,13 +187,18 @@ def splu(args: argparse.Namespace, clock: Clock) -> Timed:
     return shift_invert(args.input, clock, solve)
 
 
-def slepc(args: argparse.Namespace, clock: Clock) -> Timed:
+def import_slepc() -> tuple[Any, Any]:
     # Debian links these into the path only with the development packages.
     for package in "petsc", "slepc":
         sys.path += glob.glob(f"/usr/lib/{package}dir/*/*-real/lib/python3/dist-packages")
     from petsc4py import PETSc
     from slepc4py import SLEPc
 
+    return PETSc, SLEPc
+
+
+def slepc(args: argparse.Namespace, clock: Clock) -> Timed:
+    PETSc, SLEPc = import_slepc()
     PETSc.Options().insertString(
         f"-eps_hermitian -eps_type krylovschur -eps_nev {args.k} -eps_ncv {args.basis}"
         f" -eps_tol {SLEPC_SLACK * args.tol} -eps_target 0 -st_type sinvert"
@@ -186,12 +207,7 @@ def slepc(args: argparse.Namespace, clock: Clock) -> Timed:
         " -bv_orthog_refine never"
     )
     if args.task == "slepc-thin":
-        # Where the factor is thin, trying METIS after AMD costs more than it saves, and the solves
-        # are faster once the supernodes are taken apart.
-        PETSc.Options().insertString(
-            "-st_mat_cholmod_nmethods 2 -st_mat_cholmod_final_asis 0"
-            " -st_mat_cholmod_final_super 0 -st_mat_cholmod_final_resymbol 1"
-        )
+        PETSc.Options().insertString(" ".join(f"-st_{option}" for option in THIN_FACTOR))
     PETSc.Log.begin()
 
     def solve(matrix: Any) -> Floats:
@@ -308,9 +324,9 @@ def peak_bytes() -> int:
         return next(int(line.split()[1]) << 10 for line in f if line.startswith("VmHWM:"))
 
 
-def main() -> None:
+def arguments(tasks: Iterable[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("task", choices=TASKS)
+    parser.add_argument("task", choices=list(tasks))
     parser.add_argument("input")
     parser.add_argument("k", type=int)
     parser.add_argument("tol", type=float)
@@ -319,7 +335,18 @@ def main() -> None:
     parser.add_argument("labels")
     parser.add_argument("vectors")
     parser.set_defaults(entries=0)
-    args = parser.parse_args()
+    return parser.parse_args()
+
+
+def save(args: argparse.Namespace, labels: Optional[Labels], vectors: Optional[Floats]) -> None:
+    if labels is not None and args.labels:
+        labels.astype("<i4").tofile(args.labels)
+    if vectors is not None and args.vectors:
+        np.ascontiguousarray(vectors, "<f8").tofile(args.vectors)
+
+
+def main() -> None:
+    args = arguments(TASKS)
 
     # CHOLMOD writes its complaints to standard output, which must hold the reply alone.
     out = os.fdopen(os.dup(1), "w")
@@ -346,10 +373,7 @@ def main() -> None:
         "stopped": stopped,
         "no_room": no_room,
     }
-    if labels is not None and args.labels:
-        labels.astype("<i4").tofile(args.labels)
-    if vectors is not None and args.vectors:
-        np.ascontiguousarray(vectors, "<f8").tofile(args.vectors)
+    save(args, labels, vectors)
     print(json.dumps(reply), file=out, flush=True)
 
 

@@ -3,6 +3,7 @@ package dist
 import (
 	"slices"
 
+	"github.com/qrcut/qrcut/internal/linalg/linop"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/sys/splitmix"
 )
@@ -66,23 +67,31 @@ func (s *growth) claim(row, cell int32) {
 	}
 }
 
+// reach puts the columns in a cell, unless they have one.
+func (s *growth) reach(columns []int32, cell int32) {
+	g := s.g
+	for _, j := range columns {
+		if s.cell[j] >= 0 {
+			continue
+		}
+		s.cell[j] = cell
+		if row := j - int32(g.own); uint32(row) < uint32(g.Rows()) {
+			s.grown = append(s.grown, row)
+		} else {
+			p := owner(g.halo.Starts, int(j))
+			s.send[p] = append(s.send[p], g.nodes[j], cell)
+		}
+	}
+}
+
 // step adds a level.
 func (s *growth) step() {
 	g, frontier := s.g, s.frontier()
 	s.done = len(s.grown)
-	for _, i := range frontier {
-		cell := s.cell[g.own+int(i)]
-		for _, j := range g.row(int(i)) {
-			if s.cell[j] >= 0 {
-				continue
-			}
-			s.cell[j] = cell
-			if row := j - int32(g.own); uint32(row) < uint32(g.Rows()) {
-				s.grown = append(s.grown, row)
-			} else {
-				p := owner(g.halo.Starts, int(j))
-				s.send[p] = append(s.send[p], g.nodes[j], cell)
-			}
+	for rows := range slices.Chunk(frontier, linop.Batch) {
+		linop.Touch(&g.m, rows)
+		for _, i := range rows {
+			s.reach(g.row(int(i)), s.cell[g.own+int(i)])
 		}
 	}
 	s.recv = comm.Exchange(g.c, s.send, s.recv)

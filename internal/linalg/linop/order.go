@@ -51,8 +51,8 @@ func breadthFirst(m *kernel.Sparse[float64], widest int) []int32 {
 		fetched := len(order) - 1
 		for head := fetched; head < len(order) && len(order) < m.Cols; head++ {
 			if head == fetched {
-				fetched = min(head+batch, len(order))
-				touch(m, order[head:fetched])
+				fetched = min(head+Batch, len(order))
+				Touch(m, order[head:fetched])
 			}
 			i := order[head]
 			for _, c := range m.Columns[m.Offsets[i]:m.Offsets[i+1]] {
@@ -69,14 +69,14 @@ func breadthFirst(m *kernel.Sparse[float64], widest int) []int32 {
 	return order
 }
 
-// batch is about twice the number of cache misses that a core can have under way.
-const batch = 64
+// Batch is about twice the number of cache misses that a core can have under way.
+const Batch = 64
 
-// touch reads the start of each of the rows. In a loop without branches their cache
+// Touch reads the start of each of the rows. In a loop without branches their cache
 // misses overlap, where in the search each would wait for the one before.
 //
 //go:noinline
-func touch(m *kernel.Sparse[float64], rows []int32) (sum int32) {
+func Touch(m *kernel.Sparse[float64], rows []int32) (sum int32) {
 	last := int64(len(m.Columns)) - 1
 	for i := 0; i < len(rows) && last >= 0; i++ {
 		sum += m.Columns[min(m.Offsets[rows[i]], last)]
@@ -108,8 +108,8 @@ func permute(m *kernel.Sparse[float64], order []int32, threads int) *kernel.Spar
 	}
 	par.Rows(threads, out.Offsets, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if (i-lo)%batch == 0 {
-				touch(m, order[i:min(i+batch, hi)])
+			if (i-lo)%Batch == 0 {
+				Touch(m, order[i:min(i+Batch, hi)])
 			}
 			from, to := m.Offsets[order[i]], m.Offsets[order[i]+1]
 			columns := out.Columns[out.Offsets[i]:]

@@ -6,19 +6,23 @@ import "github.com/qrcut/qrcut/internal/sys/mem"
 func PullRows[T mem.Number](pt *Pattern, dst, own []T, width int) {
 	send, free := askedRows[T](pt, width)
 	defer free()
+	recv, rank := wantedRows(pt, dst, width), pt.c.Rank()
+	send[rank], recv[rank] = recv[rank], nil // This process's own go straight to their place.
 	for p, items := range pt.Asked {
 		for i, item := range items {
 			copy(send[p][i*width:], own[int(item)*width:][:width])
 		}
 	}
-	Swap(pt.c, send, wantedRows(pt, dst, width))
+	Swap(pt.c, send, recv)
 }
 
 // PushRows is Push for items that are rows of the given width.
 func PushRows[T mem.Number](pt *Pattern, values []T, width int, merge func(item int32, row []T)) {
 	recv, free := askedRows[T](pt, width)
 	defer free()
-	Swap(pt.c, wantedRows(pt, values, width), recv)
+	send, rank := wantedRows(pt, values, width), pt.c.Rank()
+	recv[rank], send[rank] = send[rank], nil
+	Swap(pt.c, send, recv)
 	for p, items := range pt.Asked {
 		for i, item := range items {
 			merge(item, recv[p][i*width:][:width])
@@ -61,11 +65,14 @@ func PushLengths(pt *Pattern, offsets []int64, merge func(item, length int32)) (
 	return lengths
 }
 
-// askedRows returns room for the rows that each process has asked for.
+// askedRows returns room for the rows that each other process has asked for.
 func askedRows[T mem.Number](pt *Pattern, width int) (parts [][]T, free func()) {
 	starts := make([]int, len(pt.Starts))
 	for p, items := range pt.Asked {
-		starts[p+1] = starts[p] + len(items)*width
+		starts[p+1] = starts[p]
+		if p != pt.c.Rank() {
+			starts[p+1] += len(items) * width
+		}
 	}
 	all, free := mem.Map[T](starts[len(pt.Asked)])
 	return Split(all, starts), free
