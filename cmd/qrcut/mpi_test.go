@@ -206,8 +206,7 @@ func TestRanksFailTogether(t *testing.T) {
 		{"cluster g.txt -k 2 -o labels.tsv --max-products 5 --embedding /dev/full", exitFailure, "no space left"},
 		{"cluster g.txt -k auto -o labels.tsv --tune --plot p.png", exitUsage, "-k auto, --tune and --plot cannot be used on several ranks"},
 		{"convert g.txt g.qrg", exitUsage, "convert does not work on several ranks"},
-		{"cluster g.txt -k 2 --max-products 5 -q", exitNotConverged, "not converged"},
-		{"cluster g.txt -k 2 --max-products 5 -q --solver chebyshev", exitNotConverged, "raise --max-products or --tol; the outputs"},
+		{"cluster g.txt -k 2 --max-products 5 -q --solver chebyshev", exitNotConverged, "raise --max-products or --tol, or leave --solver at auto; the outputs"},
 	} {
 		began := time.Now()
 		// The option spares each case the seconds that mpirun waits for ranks that are gone.
