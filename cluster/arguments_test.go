@@ -49,11 +49,12 @@ var api = []any{
 	(*cluster.Model).Columns, (*cluster.Model).Dims, (*cluster.Model).Metric, (*cluster.Model).PredictPoints,
 	(*cluster.Rotation).Apply, (*cluster.Rotation).Labels, (*cluster.Rotation).Same,
 	(*cluster.Result).Strengths, (*cluster.Settings).Validate, (*cluster.Share).Spectral,
+	(*cluster.Share).Communities, (*cluster.Share).ID, (*cluster.Share).Profiles, (*cluster.Share).ReadModel, (*cluster.Share).Rows, (*cluster.Share).SpectralAuto, (*cluster.Share).WriteModel,
 	cluster.Method.String, cluster.Operator.String, cluster.Seeding.String, cluster.Stage.String,
 
 	score.AMI, score.ARI, score.Conductance, score.Cuts, score.ExactRecovery, score.KMeansObjective,
 	score.Modularity, score.MultiwayCut, score.NormalizedCut, score.Profiles,
-	sheet.Write, sheet.WritePoints,
+	sheet.Write, sheet.WritePoints, sheet.WriteShare,
 	lapack.Backend, lapack.PivotedQR, lapack.Polar,
 
 	sparse.FromCSR, sparse.FromEdges, sparse.FromGonum, sparse.FromMatrix, (*sparse.Builder).Add, (*sparse.Builder).Build,
@@ -179,9 +180,11 @@ func awkwardArguments(t *testing.T, solo cluster.Group) samples {
 		changed(func(r *cluster.Result) { r.Labels = []int{9} }),
 		changed(func(r *cluster.Result) { r.Values = []float64{math.NaN()} }))
 	fixed(s, solo)
-	offer(s, func() []*cluster.Share {
-		return []*cluster.Share{{}, must(cluster.NewShare(solo, []int64{0, 1, 2}, []int32{1, 0}, nil, 0))}
-	})
+	newShare := func() *cluster.Share { return must(cluster.NewShare(solo, []int64{0, 1, 2}, []int32{1, 0}, nil, 0)) }
+	offer(s, func() []*cluster.Share { return []*cluster.Share{{}, newShare()} })
+	fixed(s, new(cluster.ShareResult), &cluster.ShareResult{Result: res}, must(newShare().Spectral(t.Context(), 2, nil)),
+		&cluster.ShareResult{Result: &cluster.Result{Labels: []int{0, 0}, Sizes: []int{2}}})
+	fixed[io.ReaderAt](s, (*bytes.Reader)(nil), strings.NewReader("0 1\n"))
 	offer(s, func() []*graphio.NodeWriter {
 		return []*graphio.NodeWriter{
 			{}, must(graphio.NewLabelWriter(io.Discard, "l.tsv", 2)), must(graphio.NewRowWriter(io.Discard, "r.json", 6, []string{"a", "b"})),

@@ -46,39 +46,42 @@ func (c *Choice) count() (k int) {
 // however few its edges. A mesh, or a network with clusters at every scale, has as
 // many as the bound allows, and a warning says so.
 func SpectralAuto(ctx context.Context, g *sparse.Graph, maxK int, settings *Settings) (*Result, error) {
-	if maxK < 0 {
-		return nil, cmp.Or(settings, new(Settings)).errorf("cluster: the bound on k, `maxK`, is %d; it must be at least 1, or 0 for %d", maxK, DefaultMaxK)
-	}
-	p, err := prepareWhole(ctx, g, 1, settings)
+	return inOne(g, settings, func(src source) (*problem, *Result, error) { return src.spectralAuto(ctx, maxK, settings) })
+}
+
+func (src source) spectralAuto(ctx context.Context, maxK int, settings *Settings) (*problem, *Result, error) {
+	p, err := src.prepare(ctx, goal{k: 1, maxK: maxK}, settings)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	maxK = min(cmp.Or(maxK, DefaultMaxK), p.rows())
+	maxK = min(cmp.Or(maxK, DefaultMaxK), p.job.allRows)
 	choice, start, err := p.choose(ctx, maxK)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	p.choice = choice
 	k := min(maxK, max(1, choice.count(), p.largeComponents()))
 	if err := p.reserve(k); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if p.s.WarmStart != nil {
 		start = p.warmStart()
 	}
-	return p.cluster(ctx, k, start)
+	r, err := p.cluster(ctx, k, start)
+	return p, r, err
 }
 
 // largeComponents counts the components with over a tenth of the rows.
 func (p *problem) largeComponents() (count int) {
-	var sizes [10]int32
+	var sizes [10]float64
 	for _, c := range p.component {
 		if int(c) < len(sizes) {
 			sizes[c]++
 		}
 	}
+	p.group.Sum(sizes[:])
 	for _, size := range sizes {
-		if int(size) > p.rows()/len(sizes) {
+		if int(size) > p.job.allRows/len(sizes) {
 			count++
 		}
 	}

@@ -1,14 +1,12 @@
 package cluster
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"reflect"
 	"time"
 
 	"github.com/qrcut/qrcut/sparse"
-	"github.com/qrcut/qrcut/sparse/eigen"
 )
 
 // Evidence says how Communities settled on its clusters, and how well the graph supports them.
@@ -40,27 +38,25 @@ type Evidence struct {
 // MaxMemory, Progress and Spell, and refuses any other. The Result has a Choice and its
 // Evidence, and no Embedding, Rotation or Values.
 func Communities(ctx context.Context, g *sparse.Graph, settings *Settings) (*Result, error) {
-	s := *cmp.Or(settings, new(Settings))
-	if err := s.validateWithoutK(); err != nil {
-		return nil, err
-	}
-	// The memory is checked once the job is known for what it is.
-	plain := s
-	plain.Resolution, plain.MaxMemory = 0, 0
-	p, err := prepareWhole(ctx, g, 1, &plain)
+	return inOne(g, settings, func(src source) (*problem, *Result, error) { return src.communities(ctx, settings) })
+}
+
+func (src source) communities(ctx context.Context, settings *Settings) (*problem, *Result, error) {
+	p, err := src.prepare(ctx, goal{k: 1, communities: true}, settings)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	p.s, p.job.communities, p.job.solver = s, true, eigen.Chebyshev
 	f, err := p.newFinder(ctx)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	best, err := f.find(ctx)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 
+	s := p.s
+	p.op = f.spectrum.op
 	r := &Result{
 		Labels: p.nodeLabels(relabel(make([]int, p.rows()), best.Labels)), Sizes: make([]int, best.K()),
 		Components: p.inputComponents, Next: math.NaN(), Converged: true, Choice: f.spectrum.Choice, group: p.group,
@@ -81,14 +77,11 @@ func Communities(ctx context.Context, g *sparse.Graph, settings *Settings) (*Res
 	}
 	r.Stats.Solver, r.Stats.SolveTime = f.trunk.work, f.spectrum.elapsed
 	r.Stats.AssignTime = time.Since(p.began) - r.Stats.SolveTime
-	return r, nil
+	return p, r, nil
 }
 
-// validateWithoutK is Validate, and also refuses the settings that need a k.
-func (s *Settings) validateWithoutK() error {
-	if err := s.Validate(); err != nil {
-		return err
-	}
+// checkWithoutK refuses the settings that need a k.
+func (s *Settings) checkWithoutK() error {
 	for _, c := range []struct {
 		name  string
 		value any

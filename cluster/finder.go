@@ -60,10 +60,9 @@ type candidate struct {
 }
 
 func (p *problem) newFinder(ctx context.Context) (f *finder, err error) {
-	f = &finder{problem: p, graph: &level.Graph{Threads: p.s.Threads}, ends: p.degrees}
-	f.graph.Offsets, f.graph.Columns, f.graph.Weights = p.g.RawCSR()
+	f = &finder{problem: p, graph: p.in.Rows(), ends: p.degrees}
 	f.judge = evidence.NewJudge(f.graph)
-	if p.g.SelfLoops() > 0 && floats.Sum(p.degrees) < math.MaxFloat64/2 {
+	if !f.graph.Loopless && f.graph.Total(floats.Sum(p.degrees)) < math.MaxFloat64/2 {
 		f.ends = slices.Clone(p.degrees)
 		for i := range f.ends {
 			f.ends[i] += f.graph.Loop(int32(i))
@@ -95,7 +94,7 @@ func (f *finder) find(ctx context.Context) (candidate, error) {
 	switch resolution := f.s.Resolution; {
 	case resolution != 0 && resolution != 1:
 		return f.atResolution(ctx, best, resolution)
-	case f.chance && f.rows() < fewNodes:
+	case f.chance && f.job.allRows < fewNodes:
 		return f.moved(ctx, best.Labels, 1)
 	}
 	return best, nil
@@ -124,7 +123,7 @@ func (f *finder) advance(ctx context.Context) error {
 		return err
 	}
 	// The vectors would save the next solve little, and the moves need the room.
-	f.pivoted, s.vectors = f.trunk.extend(labels), nil
+	f.pivoted, s.vectors, s.residuals = f.trunk.extend(labels), nil, nil
 	return nil
 }
 
@@ -205,7 +204,7 @@ func (f *finder) fromModel(ctx context.Context, best candidate) (candidate, erro
 	for i := range start {
 		start[i] = m.labelOf(f.known[f.node(i)])
 		if start[i] < 0 {
-			start[i] = int32(m.Clusters() + i)
+			start[i] = int32(m.Clusters()) + f.graph.Node(f.graph.Own+int32(i))
 		}
 	}
 	if err := leiden.Move(ctx, f.graph, f.ends, best.resolution, start); err != nil {
@@ -239,6 +238,7 @@ func (f *finder) from(ctx context.Context, start []int32) (candidate, error) {
 			return best, err
 		}
 		nested, err := c.Nested(ctx)
+		err = f.graph.Agree(err)
 		if err != nil || nested && f.modularity(c.Partition) < f.modularity(best.Partition) {
 			return best, err
 		}
@@ -252,7 +252,7 @@ func (f *finder) from(ctx context.Context, start []int32) (candidate, error) {
 // spectrum can see fainter ones.
 func (f *finder) counted(ctx context.Context, best candidate) (candidate, error) {
 	start := level.Clone(f.pivoted)
-	k := level.Compact(start)
+	k := f.graph.Compact(start)
 	if f.spectrum.count() > 1 {
 		err := f.refine().Nodes(ctx, start, k)
 		if err == nil && k != best.K() { // Otherwise the moves of groups have had their say.
@@ -280,7 +280,7 @@ func (f *finder) polish(ctx context.Context, c candidate) (candidate, error) {
 	}
 	// Weights may say more than the description credits, so once it has seen clusters, it does
 	// not overrule them.
-	if u := c.unmerged; u != nil && f.g.Weighted() && f.modularity(c.Partition) < f.modularity(u)-scatter {
+	if u := c.unmerged; u != nil && f.graph.Weighted() && f.modularity(c.Partition) < f.modularity(u)-scatter {
 		c.Partition = u
 	}
 	labels := level.Clone(c.Labels)

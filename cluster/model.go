@@ -28,6 +28,7 @@ type Model struct {
 	volumes []float64   // of each cluster: the sum of its degrees
 	vectors []float32   // a row for each node, or nil
 	space   *pointModel // nil for a graph
+	partial bool        // from Share.ReadModel
 }
 
 var errEmptyModel = errors.New("cluster: the model is empty; make it with NewModel or ReadModel")
@@ -135,12 +136,12 @@ func (m *Model) labelOf(node int32) int32 {
 	return m.labels[node]
 }
 
-// match returns the node of the model with the id of each node of g, or −1.
-func (m *Model) match(g *sparse.Graph, threads int) []int32 {
-	known := make([]int32, g.Nodes())
+// match returns the node of the model with the id of each of some nodes, or −1.
+func (m *Model) match(nodes int, id func(node int) string, threads int) []int32 {
+	known := make([]int32, nodes)
 	par.Range(threads, len(known), nodeGrain, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			node, _ := m.nodes.Lookup(g.ID(i))
+			node, _ := m.nodes.Lookup(id(i))
 			known[i] = int32(node)
 		}
 	})
@@ -165,7 +166,7 @@ func (m *Model) Predict(ctx context.Context, g *sparse.Graph) ([]int, error) {
 	case g == nil:
 		return nil, errNoGraph
 	}
-	old := m.match(g, 0)
+	old := m.match(g.Nodes(), g.ID, 0)
 	for i, node := range old {
 		old[i] = m.labelOf(node)
 	}

@@ -12,6 +12,8 @@ import (
 	"slices"
 
 	"github.com/qrcut/qrcut/internal/argument"
+	"github.com/qrcut/qrcut/internal/ranks/comm"
+	"github.com/qrcut/qrcut/internal/ranks/group"
 	"github.com/qrcut/qrcut/internal/wording"
 	"github.com/qrcut/qrcut/sparse"
 )
@@ -41,6 +43,9 @@ type modelHeader struct {
 	TextBytes            uint64 // in all string ids
 }
 
+// modelHeaderBytes counts the magic bytes, the version, the header and its checksum.
+const modelHeaderBytes = 8 + 4 + 20 + 4
+
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // WriteTo writes the model in a versioned, checksummed format that ReadModel reads
@@ -52,26 +57,33 @@ func (m *Model) WriteTo(w io.Writer) (int64, error) {
 	if m.Nodes() == 0 {
 		return 0, errEmptyModel
 	}
+	if m.partial {
+		return 0, errors.New("cluster: the model is one process's part of a file, and cannot be written")
+	}
 	e := &encoder{w: w}
 	encode(e, []byte(modelMagic))
 	if m.space != nil {
 		m.encodePoints(e)
 	} else {
-		m.encodeGraph(e)
+		m.encodeGraph(e, m.nodes.IDs(), group.Solo{})
 	}
 	encode(e, []uint32{e.sum})
 	return e.written, e.err
 }
 
-func (m *Model) encodeGraph(e *encoder) {
-	h := modelHeader{Nodes: uint32(m.Nodes()), Clusters: uint32(m.Clusters())}
-	ids := m.nodes.IDs()
+// encodeGraph is collective. Each process's m has its own nodes, which have the given ids.
+func (m *Model) encodeGraph(e *encoder, ids sparse.IDs, ranks group.Group) {
+	h := modelHeader{Nodes: uint32(comm.Total(ranks, int64(m.Nodes()))), Clusters: uint32(m.Clusters())}
 	ends, text := packStrings(ids.Strings())
+	before, textBytes := group.Span(ranks, len(text))
+	for i := range ends {
+		ends[i] += uint64(before)
+	}
 	switch {
-	case ids.Ints() != nil:
+	case comm.Any(ranks, len(ids.Ints()) > 0):
 		h.IDs = intIDs
-	case ids.Strings() != nil:
-		h.IDs, h.TextBytes = stringIDs, uint64(len(text))
+	case comm.Any(ranks, len(ends) > 0):
+		h.IDs, h.TextBytes = stringIDs, uint64(textBytes)
 	}
 
 	version := uint32(withoutEmbedding)
@@ -81,12 +93,12 @@ func (m *Model) encodeGraph(e *encoder) {
 	encode(e, []uint32{version})
 	encode(e, []modelHeader{h})
 	encode(e, []uint32{e.sum})
-	encode(e, m.labels)
+	encodeAll(e, ranks, m.labels)
 	encode(e, m.volumes)
-	encode(e, m.vectors)
-	encode(e, ids.Ints())
-	encode(e, ends)
-	encode(e, text)
+	encodeAll(e, ranks, m.vectors)
+	encodeAll(e, ranks, ids.Ints())
+	encodeAll(e, ranks, ends)
+	encodeAll(e, ranks, text)
 }
 
 // packStrings returns the text of all the strings, and where each ends in it.
@@ -150,8 +162,7 @@ func ReadModel(r io.Reader) (*Model, error) {
 var errDamaged = errors.New("the model is damaged")
 
 func readModel(r io.Reader) (*Model, error) {
-	d := &decoder{sum: crc32.New(castagnoli)}
-	d.r = io.TeeReader(bufio.NewReader(r), d.sum)
+	d := newDecoder(r)
 	version, err := d.version()
 	switch {
 	case err != nil:
@@ -200,6 +211,11 @@ type decoder struct {
 	r   io.Reader
 	sum hash.Hash32 // of all that r has given
 	err error
+}
+
+func newDecoder(r io.Reader) *decoder {
+	sum := crc32.New(castagnoli)
+	return &decoder{r: io.TeeReader(bufio.NewReader(r), sum), sum: sum}
 }
 
 var errCutShort = errors.New("the model is cut short")

@@ -39,9 +39,7 @@ type problem struct {
 	maxWidth int            // for eigen.Settings
 	choice   *Choice        // if k was chosen
 
-	// These need the whole graph in one process.
-	g       *sparse.Graph   // on the rows
-	known   []int32         // each input node's place in s.WarmStart, or −1
+	known   []int32         // each local node's place in s.WarmStart, or −1
 	refiner *refine.Refiner // nil until it is needed
 
 	work          eigen.Stats
@@ -77,31 +75,46 @@ var (
 	errNoContext = errors.New("cluster: the context is nil")
 )
 
-// prepareWhole is prepare for a single process.
-func prepareWhole(ctx context.Context, g *sparse.Graph, k int, settings *Settings) (*problem, error) {
-	if g == nil {
-		return nil, cmp.Or(settings.Validate(), errNoGraph)
-	}
-	p, err := prepare(ctx, group.Solo{}, input.Whole(g, cmp.Or(settings, new(Settings)).Threads), k, settings)
-	if err == nil {
-		p.g = p.in.(interface{ Sparse() *sparse.Graph }).Sparse()
-	}
-	if err == nil && p.s.WarmStart != nil {
-		p.known = p.s.WarmStart.match(g, p.s.Threads)
-	}
-	return p, err
+// A source is what one process has of the graph to be clustered.
+type source struct {
+	input.Graph
+	id func(node int) string // of each local node
 }
 
-// prepare chooses the nodes that take part and checks that k clusters of them are
-// possible. It fails on all processes or none.
-func prepare(ctx context.Context, grp group.Group, in input.Graph, k int, settings *Settings) (*problem, error) {
-	p := &problem{s: *cmp.Or(settings, new(Settings)), group: grp, in: in, began: time.Now()}
-	if err := p.agree(ctx, k); err != nil {
+// inOne runs a method on a graph that is whole in this process.
+func inOne(g *sparse.Graph, settings *Settings, method func(source) (*problem, *Result, error)) (*Result, error) {
+	src, err := wholeSource(g, settings)
+	if err != nil {
+		return nil, err
+	}
+	_, r, err := method(src)
+	return r, err
+}
+
+func wholeSource(g *sparse.Graph, settings *Settings) (source, error) {
+	if g == nil {
+		return source{}, cmp.Or(settings.Validate(), errNoGraph)
+	}
+	return source{input.Whole(g, cmp.Or(settings, new(Settings)).Threads), g.ID}, nil
+}
+
+// A goal is what a problem is prepared for.
+type goal struct {
+	k           int // the fewest clusters
+	maxK        int // for SpectralAuto
+	communities bool
+}
+
+// prepare chooses the nodes that take part and checks that the goal is possible for them. It
+// fails on all processes or none.
+func (src source) prepare(ctx context.Context, to goal, settings *Settings) (*problem, error) {
+	p := &problem{s: *cmp.Or(settings, new(Settings)), group: src.Rows().Ranks(), began: time.Now()}
+	if err := p.agree(ctx, to); err != nil {
 		return nil, err
 	}
 	p.s.begin(Preparing)
-	component, sizes := in.Components()
-	_, nodes := group.Span(grp, len(component))
+	component, sizes := src.Components()
+	_, nodes := group.Span(p.group, len(component))
 	p.job, p.component, p.inputComponents = p.s.job(nodes, sizes), component, nodes
 	for _, size := range sizes {
 		p.inputComponents -= size - 1
@@ -114,26 +127,39 @@ func prepare(ctx context.Context, grp group.Group, in input.Graph, k int, settin
 			}
 		}
 	}
-	edges, take := in.Plan(p.kept)
+	edges, take := src.Plan(p.kept)
 	p.job.nodes, p.job.rows, p.job.edges = len(component), p.rows(), edges
-	err := p.reserve(k)
+	if to.communities {
+		p.job.communities, p.job.solver = true, eigen.Chebyshev
+	}
+	err := p.reserve(to.k)
 	if err == nil {
 		p.in, err = take()
 	}
-	if err == nil {
-		p.degrees = p.in.Degrees()
+	if err != nil {
+		return nil, err
 	}
-	return p, err
+	p.degrees = p.in.Degrees()
+	if p.s.WarmStart != nil {
+		p.known = p.s.WarmStart.match(p.job.nodes, src.id, p.s.Threads)
+	}
+	return p, nil
 }
 
 // agree makes sure that the settings are valid and that the processes will take the same
 // steps. If they did not, they would wait for each other for ever.
-func (p *problem) agree(ctx context.Context, k int) error {
+func (p *problem) agree(ctx context.Context, to goal) error {
 	_, err := p.s.checked(ctx)
 	if err == nil {
 		err = ctx.Err()
 	}
-	if err == nil && p.s.Resolution != 0 {
+	switch {
+	case err != nil:
+	case to.maxK < 0:
+		err = p.s.errorf("cluster: the bound on k, `maxK`, is %d; it must be at least 1, or 0 for %d", to.maxK, DefaultMaxK)
+	case to.communities:
+		err = p.s.checkWithoutK()
+	case p.s.Resolution != 0:
 		err = p.s.errorf("cluster: `Resolution` changes the number of clusters, so it applies only without a `k`; drop one of the two")
 	}
 	if err := comm.Agree(p.group, err); err != nil {
@@ -143,7 +169,7 @@ func (p *problem) agree(ctx context.Context, k int) error {
 	shared := p.s
 	shared.Threads, shared.MaxMemory, shared.Progress, shared.Spell, shared.WarmStart = 0, 0, nil, nil, nil
 	switch {
-	case !same(k, shared, p.s.WarmStart != nil):
+	case !same(to, shared, p.s.WarmStart.Clusters(), p.s.WarmStart.HasEmbedding()):
 		return errors.New("the ranks differ in k or in their settings; only Threads, MaxMemory and Progress may")
 	case !same(kernel.Name(), backend.Name):
 		return errors.New("the ranks differ in their kernel or back end, and would round differently; run one build on one kind of processor")

@@ -227,7 +227,7 @@ func (s *Settings) Validate() error {
 		return s.errorf("cluster: `Tune` chooses `Regularize`; drop it, or use `Refine` in place of `Tune`")
 	case s.Tune && s.Operator == Adjacency:
 		return s.errorf("cluster: `Tune` regularizes the degrees, which the adjacency operator does not use; drop one of the two")
-	case s.WarmStart != nil && s.WarmStart.Nodes() == 0:
+	case s.WarmStart != nil && s.WarmStart.Clusters() == 0:
 		return errEmptyModel
 	case s.Method == KMeansPlusPlus && s.KMeans != NoKMeans:
 		return s.errorf("cluster: `KMeans` starts k-means from a QR method, and kmeans++ has seeds of its own; drop one of the two")

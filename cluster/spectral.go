@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/sparse"
 	"github.com/qrcut/qrcut/sparse/eigen"
 )
@@ -20,11 +21,16 @@ import (
 // made from the best vectors it reached, and an error that wraps
 // eigen.ErrNotConverged. With any other error the Result is nil.
 func Spectral(ctx context.Context, g *sparse.Graph, k int, settings *Settings) (*Result, error) {
-	p, err := prepareWhole(ctx, g, k, settings)
+	return inOne(g, settings, func(src source) (*problem, *Result, error) { return src.spectral(ctx, k, settings) })
+}
+
+func (src source) spectral(ctx context.Context, k int, settings *Settings) (*problem, *Result, error) {
+	p, err := src.prepare(ctx, goal{k: k}, settings)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return p.cluster(ctx, k, p.warmStart())
+	r, err := p.cluster(ctx, k, p.warmStart())
+	return p, r, err
 }
 
 // SpectralEach is Spectral for each of the ks, from one solve for the largest. The
@@ -38,7 +44,11 @@ func SpectralEach(ctx context.Context, g *sparse.Graph, ks []int, settings *Sett
 	case settings != nil && settings.Tune:
 		return nil, errors.New("cluster: Tune solves anew for each k; call Spectral for each, or set Regularize and Refine")
 	}
-	p, err := prepareWhole(ctx, g, slices.Min(ks), settings)
+	src, err := wholeSource(g, settings)
+	if err != nil {
+		return nil, err
+	}
+	p, err := src.prepare(ctx, goal{k: slices.Min(ks)}, settings)
 	if err != nil {
 		return nil, err
 	}
@@ -128,6 +138,7 @@ func (p *problem) result(ctx context.Context, eig *eigen.Result, improve func(co
 				r.Stats.Moved++
 			}
 		}
+		r.Stats.Moved = int(comm.Total(p.group, int64(r.Stats.Moved)))
 	}
 	r.Choice = p.choice
 	p.finish(r, eig)

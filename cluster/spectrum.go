@@ -11,7 +11,6 @@ import (
 	"github.com/qrcut/qrcut/cluster/internal/assign"
 	"github.com/qrcut/qrcut/cluster/internal/bethe"
 	"github.com/qrcut/qrcut/cluster/internal/embedding"
-	"github.com/qrcut/qrcut/sparse"
 	"github.com/qrcut/qrcut/sparse/eigen"
 )
 
@@ -19,11 +18,11 @@ import (
 // have been looked at.
 type spectrum struct {
 	*Choice
-	vectors   *mat.Dense // nil if they have been let go
-	residuals []float64
+	vectors   *mat.Dense // nil without rows
+	residuals []float64  // nil if the vectors have been let go
 
 	p       *problem
-	op      *sparse.Operator
+	op      eigen.Operator
 	scale   float64 // of its eigenvalues
 	maxK    int
 	block   int   // the pairs that were last asked for
@@ -35,12 +34,12 @@ type spectrum struct {
 // newSpectrum returns one that has no pairs as yet, and will count up to one more than maxK.
 func (p *problem) newSpectrum(maxK int) (s *spectrum, err error) {
 	p.s.begin(Choosing)
-	s = &spectrum{Choice: &Choice{Threshold: bethe.Threshold(p.rows())}, p: p, maxK: maxK, held: p.job.held + bethe.Memory(p.g)}
+	s = &spectrum{Choice: &Choice{Threshold: bethe.Threshold(p.job.allRows)}, p: p, maxK: maxK, held: p.job.held + bethe.Memory(p.in.Rows())}
 	p.job.held = s.held
 	if err := p.reserve(s.wider()); err != nil {
 		return nil, err
 	}
-	s.op, s.scale, err = bethe.Operator(p.g, p.s.Threads)
+	s.op, s.scale, err = bethe.Operator(p.in)
 	s.elapsed = time.Since(p.began)
 	return s, err
 }
@@ -65,7 +64,7 @@ const (
 
 // wider returns the block to follow this one, which has about twice as many pairs.
 func (s *spectrum) wider() int {
-	block, limit := max(narrowest, 2*(s.block+spare))-spare, min(s.maxK+1, s.p.rows())
+	block, limit := max(narrowest, 2*(s.block+spare))-spare, min(s.maxK+1, s.p.job.allRows)
 	if block+2*spare > limit {
 		return limit
 	}
@@ -88,7 +87,7 @@ func (s *spectrum) advance(ctx context.Context) (err error) {
 		}
 		s.closed = err == nil && !s.full()
 	}
-	s.closed = s.closed || s.count() == s.p.rows()
+	s.closed = s.closed || s.count() == s.p.job.allRows
 	s.Limited = !s.closed
 	return err
 }
@@ -104,7 +103,7 @@ func (s *spectrum) solve(ctx context.Context, count, products int) error {
 	set := eigen.Settings{Method: eigen.Chebyshev, Tol: tol, MaxProducts: products}
 	// Pairs that count and are settled need no more products, which matters if the block can then be narrower.
 	settled := 0
-	for s.vectors != nil && settled < min(s.count(), len(s.Values)-1) && s.residuals[settled] < tol/2 {
+	for s.residuals != nil && settled < min(s.count(), len(s.Values)-1) && s.residuals[settled] < tol/2 {
 		settled++
 	}
 	if settled >= narrowest {
@@ -114,7 +113,7 @@ func (s *spectrum) solve(ctx context.Context, count, products int) error {
 	}
 	if products == glance {
 		p.maxWidth = count - settled + 1 // Guesses would save it nothing, and a wider block comes next in any case.
-	} else if s.vectors != nil {
+	} else if s.residuals != nil {
 		set.Start = s.columns(settled, min(count, len(s.Values)))
 	}
 	eig, err := p.largest(ctx, Choosing, s.op, count, false, set)
@@ -128,6 +127,9 @@ func (s *spectrum) solve(ctx context.Context, count, products int) error {
 }
 
 func (s *spectrum) columns(lo, hi int) *mat.Dense {
+	if s.vectors == nil {
+		return nil
+	}
 	return s.vectors.Slice(0, s.p.rows(), lo, hi).(*mat.Dense)
 }
 

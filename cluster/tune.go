@@ -73,7 +73,7 @@ type tuning struct {
 // with the settings and the operator of the best.
 func (p *problem) tune(ctx context.Context, k int, start *mat.Dense) (*tuning, error) {
 	ladder := []float64{usual, 1, 0.1, 0}
-	if k == 1 || spread(p.degrees) < evenDegrees {
+	if k == 1 || p.degreeSpread() < evenDegrees {
 		ladder = []float64{0, usual, 1, 0.1}
 	}
 	t := &tuning{problem: p, vectors: start}
@@ -91,13 +91,14 @@ func (p *problem) tune(ctx context.Context, k int, start *mat.Dense) (*tuning, e
 	return t, nil
 }
 
-// spread returns the coefficient of variation of x.
-func spread(x []float64) float64 {
-	mean, squares := floats.Sum(x)/float64(len(x)), 0.0
-	for _, v := range x {
+// degreeSpread returns the degrees' coefficient of variation.
+func (p *problem) degreeSpread() float64 {
+	g, n := p.in.Rows(), float64(p.job.allRows)
+	mean, squares := g.Total(floats.Sum(p.degrees))/n, 0.0
+	for _, v := range p.degrees {
 		squares += (v/mean - 1) * (v/mean - 1)
 	}
-	return math.Sqrt(squares / float64(len(x)))
+	return math.Sqrt(g.Total(squares) / n)
 }
 
 // try adds a candidate, and reports whether further ones would be wasted.
@@ -144,6 +145,7 @@ func (p *problem) hasSliver(labels []int, k int) bool {
 	for i, c := range labels {
 		volumes[c] += p.degrees[i]
 	}
+	p.group.Sum(volumes)
 	return slices.Min(volumes) < sliver*floats.Sum(volumes)/float64(k)
 }
 
@@ -171,7 +173,7 @@ func (t *tuning) improve(ctx context.Context, r *Result) error {
 		}
 	}
 	// The clusters may now be far from those of the pivots.
-	number := matchClusters(labels, func(i int) int { return r.Labels[i] }, k)
+	number := matchClusters(t.group, labels, func(i int) int { return r.Labels[i] }, k)
 	for i, c := range labels {
 		r.Labels[i] = number[c]
 	}
@@ -197,7 +199,7 @@ func (p *problem) refined(ctx context.Context, r *Result) ([]int32, error) {
 // refine returns the refiner, which it makes when it is first needed.
 func (p *problem) refine() *refine.Refiner {
 	if p.refiner == nil {
-		p.refiner = refine.New(p.g, p.degrees, p.s.Threads)
+		p.refiner = refine.New(p.in.Rows(), p.degrees)
 	}
 	return p.refiner
 }

@@ -107,7 +107,7 @@ type Result struct {
 
 // Spectral is [cluster.Spectral] for a graph that is spread over the ranks of c. All
 // must call it with the same k and settings, except that Threads, MaxMemory and
-// Progress are each rank's own. Refine, Tune and WarmStart are refused.
+// Progress are each rank's own. For the other methods, and for models, see [cluster.Share].
 //
 // It leaves rows unchanged, and sends its messages on a duplicate of c. If the
 // eigensolver does not converge, it returns both a Result and an error that wraps

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/qrcut/qrcut/cluster/internal/percluster"
 	"github.com/qrcut/qrcut/internal/ranks/group"
 	"github.com/qrcut/qrcut/sparse"
@@ -38,30 +36,13 @@ func Profiles(g *sparse.Graph, labels []int, central int) ([]Profile, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := percluster.SumEdges(rows, k, group.Solo{}, 0)
-	profiles, total := make([]Profile, k), floats.Sum(e.Inside)+floats.Sum(e.Cut)
-	for c, cut := range e.Cut {
-		volume := e.Inside[c] + cut
-		profiles[c] = Profile{
-			Size: int(e.Size[c]), Volume: volume, Inner: e.Inside[c]/2 + e.Loops[c]/2, Outer: cut,
-			Conductance: percluster.Conductance(cut, volume, total),
-		}
+	profiles := make([]Profile, k)
+	for c, p := range percluster.Profiles(rows, k, central, group.Solo{}, 0) {
+		profiles[c] = Profile(p)
 	}
-	ties := make([]float64, len(labels))
 	for i, c := range rows.Labels {
-		if c < 0 {
-			continue
-		}
-		inside, _ := rows.Split(i)
-		p := &profiles[c]
-		p.Label, ties[i] = labels[i], inside-rows.Loop(i)
-		// The nodes come in rising order, so one goes after its equals.
-		at := len(p.Central)
-		for at > 0 && ties[p.Central[at-1]] < ties[i] {
-			at--
-		}
-		if at < central {
-			p.Central = slices.Insert(p.Central[:min(len(p.Central), central-1)], at, i)
+		if c >= 0 {
+			profiles[c].Label = labels[i]
 		}
 	}
 	slices.SortFunc(profiles, func(a, b Profile) int { return cmp.Compare(a.Label, b.Label) })

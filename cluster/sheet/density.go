@@ -1,7 +1,6 @@
 package sheet
 
 import (
-	"cmp"
 	"image"
 	"image/color"
 	"math"
@@ -13,8 +12,9 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/qrcut/qrcut/cluster"
+	"github.com/qrcut/qrcut/cluster/internal/level"
+	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/sys/par"
-	"github.com/qrcut/qrcut/sparse"
 )
 
 const (
@@ -34,22 +34,23 @@ type density struct {
 	cells       []float64 // bins×bins, the mean entry of each
 }
 
-func newDensity(g *sparse.Graph, r *cluster.Result, threads int) *density {
-	n := g.Nodes()
-	offsets, columns, weights := g.RawCSR()
+// newDensity is collective.
+func newDensity(g *level.Graph, r *cluster.Result) *density {
+	n, offsets, columns, weights := g.AllNodes(), g.Offsets, g.Columns, g.Weights
 	d := &density{nodes: n, bins: n, sizes: r.Sizes, weighted: g.Weighted()}
 	if n > mostBins {
-		d.bins = min(max(int(math.Sqrt(float64(len(columns))/16)), fewestBins), mostBins)
+		d.bins = min(max(int(math.Sqrt(float64(g.AllEntries())/16)), fewestBins), mostBins)
 	}
-	bin, members := make([]uint16, n), make([]float64, d.bins)
-	for place, node := range order(offsets, r.Labels) {
-		bin[node] = uint16(int64(place) * int64(d.bins) / int64(n))
+	bin, members := make([]uint16, g.Nodes()), make([]float64, d.bins)
+	for node, place := range places(g, r.Labels) {
+		bin[node] = uint16(place * int64(d.bins) / int64(n))
 		members[bin[node]]++
 	}
+	byColumn := level.Pull(g, bin)
 
 	const pieces = 8 // each has a matrix of its own
 	d.cells = make([]float64, d.bins*d.bins)
-	par.Sum(threads, n, (n+pieces-1)/pieces, d.cells, func(_, lo, hi int, acc []float64) {
+	par.Sum(g.Threads, len(bin), len(bin)/pieces+1, d.cells, func(_, lo, hi int, acc []float64) {
 		for i := lo; i < hi; i++ {
 			row := acc[int(bin[i])*d.bins:][:d.bins]
 			for e := offsets[i]; e < offsets[i+1]; e++ {
@@ -57,33 +58,43 @@ func newDensity(g *sparse.Graph, r *cluster.Result, threads int) *density {
 				if weights != nil {
 					weight = weights[e]
 				}
-				row[bin[columns[e]]] += weight
+				row[byColumn[columns[e]]] += weight
 			}
 		}
 	})
+	g.Ranks().Sum(members)
+	g.Ranks().Sum(d.cells)
 	for i := range d.cells {
 		d.cells[i] /= members[i/d.bins] * members[i%d.bins]
 	}
 	return d
 }
 
-// order lists the nodes by cluster, with the unassigned last, and within a cluster by
-// falling degree, which shows its core.
-func order(offsets []int64, labels []int) []int32 {
-	type key struct {
-		rank uint64
-		node int32
-	}
-	keys := make([]key, len(labels))
+// places orders the nodes by cluster, with the unassigned last, and within a cluster by
+// falling degree, which shows its core. It returns the place of each row.
+func places(g *level.Graph, labels []int) []int64 {
+	keys, next := make([]int64, len(labels)), make(map[int64]int64)
 	for i, c := range labels {
-		keys[i] = key{uint64(uint32(c))<<32 | uint64(math.MaxUint32-(offsets[i+1]-offsets[i])), int32(i)}
+		keys[i] = int64(c&math.MaxInt32)<<32 | (math.MaxUint32 - (g.Offsets[i+1] - g.Offsets[i]))
+		next[keys[i]]++
 	}
-	slices.SortFunc(keys, func(a, b key) int { return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(a.node, b.node)) })
-	nodes := make([]int32, len(keys))
-	for place, k := range keys {
-		nodes[place] = k.node
+	var own []int64
+	rank := int64(g.Ranks().Rank())
+	for key, count := range next {
+		own = append(own, key, rank, count)
 	}
-	return nodes
+	var first int64
+	for _, run := range slices.SortedFunc(slices.Chunk(comm.Gather(g.Ranks(), own...), 3), slices.Compare) {
+		if run[1] == rank {
+			next[run[0]] = first
+		}
+		first += run[2]
+	}
+	for i, key := range keys {
+		keys[i] = next[key]
+		next[key]++
+	}
+	return keys
 }
 
 // span returns the ends of the logarithmic colour scale: a decade or more, which the
@@ -120,8 +131,8 @@ func (d *density) image(lo, hi float64) image.Image {
 		if x == 0 {
 			continue
 		}
-		level := (math.Log(x) - math.Log(lo)) / (math.Log(hi) - math.Log(lo))
-		shade := 1 + uint8(min(max(int(level*shades), 0), shades-1))
+		height := (math.Log(x) - math.Log(lo)) / (math.Log(hi) - math.Log(lo))
+		shade := 1 + uint8(min(max(int(height*shades), 0), shades-1))
 		for p := range zoom * zoom {
 			img.SetColorIndex(i%d.bins*zoom+p%zoom, i/d.bins*zoom+p/zoom, shade)
 		}

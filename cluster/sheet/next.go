@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qrcut/qrcut/cluster"
-	"github.com/qrcut/qrcut/sparse"
+	"github.com/qrcut/qrcut/cluster/internal/input"
+	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/sparse/eigen"
 )
 
@@ -26,45 +27,50 @@ const (
 // nextValue estimates the eigenvalue after r.Values from below, or returns NaN if there
 // is none. Result.Next is close only where the gap is narrow, and would make a wide gap
 // look far wider. So the solver is asked for one pair more, and stopped early.
-func nextValue(ctx context.Context, g *sparse.Graph, r *cluster.Result, threads int) (float64, error) {
-	if r.Embedding == nil || r.Embedding.RawMatrix().Rows != g.Nodes() {
+func (g subject) nextValue(ctx context.Context, r *cluster.Result) (float64, error) {
+	ranks, rows, k := g.rows.Ranks(), 0, len(r.Values)
+	if r.Embedding != nil && r.Embedding.RawMatrix().Cols == k {
+		rows = r.Embedding.RawMatrix().Rows
+	}
+	if comm.Any(ranks, rows != g.rows.Nodes()) {
 		return r.Next, nil
 	}
-	nodes, known := solvedNodes(g, r), r.Embedding
-	_, k := known.Dims()
-	if len(nodes) <= k {
+	nodes, known := g.solvedNodes(r), r.Embedding
+	solved := comm.Total(ranks, int64(len(nodes)))
+	switch {
+	case solved <= int64(k):
 		return math.NaN(), nil
-	}
-	part, err := g.Subgraph(nodes)
-	if err != nil {
-		return 0, err
-	}
-	if len(nodes) < g.Nodes() {
+	case solved == int64(g.rows.AllNodes()):
+		nodes = nil
+	case len(nodes) == 0:
+		known = nil
+	default:
 		known = mat.NewDense(len(nodes), k, nil)
 		for row, node := range nodes {
 			known.SetRow(row, r.Embedding.RawRowView(node))
 		}
 	}
-	op, err := sparse.Normalized(part, r.Regularize)
+	part, err := input.Subgraph(g.Graph, nodes)
 	if err != nil {
 		return 0, err
 	}
-	if r.Operator == cluster.Adjacency {
-		op = sparse.Adjacency(part)
+	work := part.Rows().AllEntries() + solved*int64(k)
+	op, err := part.Operator(r.Operator == cluster.Adjacency, r.Regularize)
+	if err != nil {
+		return 0, err
 	}
-	work := 2*part.Edges() + int64(len(nodes))*int64(k)
 	pairs, _ := eigen.Largest(ctx, op, k+1, &eigen.Settings{
 		Method:      eigen.Chebyshev, // A factor would cost more than these few products.
 		Known:       known,
 		Tol:         max(enough, 2*r.Residual), // The known vectors must meet it.
 		MaxProducts: min(max(int(productBudget/work), fewestProducts), mostProducts),
 		MaxWidth:    1, // The narrowest block.
-		Threads:     max(threads, 0),
+		Threads:     g.rows.Threads,
 	})
 	// Not converging is expected. Without pairs, the solver was cancelled or did not take
 	// the embedding for eigenvectors, and the rest of the sheet can do without it.
 	if pairs == nil {
-		return r.Next, ctx.Err()
+		return r.Next, g.rows.Agree(ctx.Err())
 	}
 	next := pairs.Values[k]
 	if next < r.Next { // False if r.Next is NaN.
@@ -75,7 +81,7 @@ func nextValue(ctx context.Context, g *sparse.Graph, r *cluster.Result, threads 
 
 // solvedNodes returns the nodes that took part in the solve: the largest component if
 // r shows no trace of another, or else all that have an edge to another node.
-func solvedNodes(g *sparse.Graph, r *cluster.Result) (nodes []int) {
+func (g subject) solvedNodes(r *cluster.Result) []int {
 	component, sizes := g.Components()
 	largestOnly := true
 	for i, c := range component {
@@ -84,8 +90,9 @@ func solvedNodes(g *sparse.Graph, r *cluster.Result) (nodes []int) {
 			break
 		}
 	}
+	nodes, largestOnly := []int{}, !comm.Any(g.rows.Ranks(), !largestOnly)
 	for i, c := range component {
-		if sizes[c] > 1 && (c == 0 || !largestOnly) {
+		if c >= 0 && sizes[c] > 1 && (c == 0 || !largestOnly) {
 			nodes = append(nodes, i)
 		}
 	}

@@ -34,7 +34,7 @@ const (
 // by cluster. In one or two dimensions they are drawn where they are. In more they are laid out,
 // without regard to the clusters, so that neighbours stay close. Of over 5,000 it draws a sample.
 func WritePoints(ctx context.Context, w io.Writer, g *cluster.PointGraph, r *cluster.Result, settings *Settings) error {
-	return write(ctx, w, g.Graph(), r, settings, "points", func(c draw.Canvas, threads int) error {
+	return wholeSubject(g.Graph(), "points", settings).write(ctx, w, r, settings, func(c draw.Canvas, threads int) error {
 		s, err := newScatter(ctx, g, r, max(threads, 0))
 		if err == nil {
 			s.draw(c)

@@ -3,11 +3,9 @@ package sheet
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"image/color"
 	"io"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -16,7 +14,10 @@ import (
 	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/qrcut/qrcut/cluster"
+	"github.com/qrcut/qrcut/cluster/internal/dist"
+	"github.com/qrcut/qrcut/cluster/internal/input"
 	"github.com/qrcut/qrcut/internal/argument"
+	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/sparse"
 )
 
@@ -52,16 +53,42 @@ const (
 // eigenvalues, the sizes take the spectrum's place too. One of cluster.Communities shows
 // the eigenvalues of its Choice.
 func Write(ctx context.Context, w io.Writer, g *sparse.Graph, r *cluster.Result, settings *Settings) error {
-	return write(ctx, w, g, r, settings, "nodes", func(c draw.Canvas, threads int) error {
-		newDensity(g, r, threads).draw(c)
+	return wholeSubject(g, "nodes", settings).writeMatrix(ctx, w, r, settings)
+}
+
+// WriteShare is Write for a graph that is spread over processes, all of which must call it.
+// The share must have been kept. Only process 0 uses w.
+func WriteShare(ctx context.Context, w io.Writer, share *cluster.Share, r *cluster.ShareResult, settings *Settings) error {
+	ranks, offsets, columns, weights, err := share.Rows()
+	if err != nil {
+		return err
+	}
+	g, err := dist.New(ranks, dist.Rows{Offsets: offsets, Columns: columns, Weights: weights}, max(cmp.Or(settings, new(Settings)).Threads, 0))
+	if err != nil {
+		return fmt.Errorf("sheet: %w", err)
+	}
+	if ranks.Rank() > 0 {
+		w = io.Discard
+	}
+	in := input.Part(g)
+	return comm.Agree(ranks, subject{in, in.Rows(), g.Edges, "nodes"}.writeMatrix(ctx, w, cmp.Or(r, new(cluster.ShareResult)).Result, settings))
+}
+
+func (g subject) writeMatrix(ctx context.Context, w io.Writer, r *cluster.Result, settings *Settings) error {
+	return g.write(ctx, w, r, settings, func(c draw.Canvas, _ int) error {
+		newDensity(g.rows, r).draw(c)
 		return nil
 	})
 }
 
-// write draws a page about nodes or points, as unit calls them. Its right half is the picture.
-func write(ctx context.Context, w io.Writer, g *sparse.Graph, r *cluster.Result, settings *Settings, unit string, picture func(c draw.Canvas, threads int) error) error {
+// write draws a page whose right half is the picture.
+func (g subject) write(ctx context.Context, w io.Writer, r *cluster.Result, settings *Settings, picture func(c draw.Canvas, threads int) error) error {
 	s := *cmp.Or(settings, new(Settings))
-	if err := cmp.Or(argument.NotNil("sheet: the context", ctx), argument.NotNil("sheet: the writer", w), check(g, r)); err != nil {
+	err := cmp.Or(argument.NotNil("sheet: the context", ctx), argument.NotNil("sheet: the writer", w))
+	if err == nil && s.Format != PNG && s.Format != SVG {
+		err = fmt.Errorf("sheet: Format is %d; it must be PNG or SVG", s.Format)
+	}
+	if err := cmp.Or(g.rows.Agree(err), g.check(r)); err != nil {
 		return err
 	}
 	var page vg.CanvasWriterTo
@@ -70,36 +97,34 @@ func write(ctx context.Context, w io.Writer, g *sparse.Graph, r *cluster.Result,
 		page = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(pageWidth, pageHeight), vgimg.UseDPI(dpi))}
 	case SVG:
 		page = svgPage{vgsvg.New(pageWidth, pageHeight)}
-	default:
-		return fmt.Errorf("sheet: Format is %d; it must be PNG or SVG", s.Format)
 	}
 	c := draw.New(page)
 	c.SetColor(color.White)
 	c.Fill(c.Path())
-	c = drawHeading(draw.Crop(c, margin, -margin, margin/2, -margin), cmp.Or(s.Title, "Spectral clustering"), describe(g, r, unit), s.Format)
+	c = drawHeading(draw.Crop(c, margin, -margin, margin/2, -margin), cmp.Or(s.Title, "Spectral clustering"), g.describe(r), s.Format)
 
 	split := 0.42 * c.Size().X
 	left, right := draw.Crop(c, 0, split-c.Size().X, 0, 0), draw.Crop(c, split+margin, 0, 0, 0)
-	sizes := sizesPlot(r.Sizes, unit)
+	sizes := sizesPlot(r.Sizes, g.unit)
 	switch {
 	case len(r.Values) == 0 && r.Choice != nil && len(r.Choice.Values) > 0:
 		drawStacked(left, choicePlot(r.Choice), sizes)
 	case len(r.Values) == 0:
 		sizes.Draw(left)
 	default:
-		next, err := nextValue(ctx, g, r, s.Threads)
+		next, err := g.nextValue(ctx, r)
 		if err != nil {
 			return fmt.Errorf("sheet: %w", err)
 		}
 		drawStacked(left, spectrumPlot(r.Values, next), sizes)
 	}
-	if err := ctx.Err(); err != nil {
+	if err := g.rows.Agree(ctx.Err()); err != nil {
 		return err
 	}
 	if err := picture(right, s.Threads); err != nil {
 		return fmt.Errorf("sheet: %w", err)
 	}
-	_, err := page.WriteTo(w)
+	_, err = page.WriteTo(w)
 	return err
 }
 
@@ -115,40 +140,6 @@ func (p svgPage) WriteTo(w io.Writer) (int64, error) {
 	mended := strings.NewReplacer(":Liberation Sans;", ":Liberation Sans,Arial,sans-serif;", `"data:image/jpg;`, `"data:image/png;`).Replace(text.String())
 	n, err := io.WriteString(w, mended)
 	return int64(n), err
-}
-
-// check returns an error unless r is a clustering of g.
-func check(g *sparse.Graph, r *cluster.Result) error {
-	switch {
-	case g == nil || r == nil || len(r.Sizes) == 0 || g.Nodes() == 0:
-		return errors.New("sheet: the graph or the result is empty")
-	case len(r.Labels) != g.Nodes():
-		return fmt.Errorf("sheet: the result has %d labels and the graph %d nodes", len(r.Labels), g.Nodes())
-	}
-	sizes := make([]int, len(r.Sizes))
-	for i, c := range r.Labels {
-		if c < -1 || c >= len(sizes) {
-			return fmt.Errorf("sheet: node %d has label %d; it must be from -1 to %d", i, c, len(sizes)-1)
-		}
-		if c >= 0 {
-			sizes[c]++
-		}
-	}
-	if !slices.Equal(sizes, r.Sizes) {
-		return errors.New("sheet: the result's Sizes are not those of its Labels")
-	}
-	return nil
-}
-
-func describe(g *sparse.Graph, r *cluster.Result, unit string) string {
-	text := fmt.Sprintf("%s %s, %s edges, k = %s", grouped(int64(g.Nodes())), unit, grouped(g.Edges()), grouped(int64(len(r.Sizes))))
-	if r.Unassigned > 0 {
-		text += fmt.Sprintf(", %s unassigned", grouped(int64(r.Unassigned)))
-	}
-	if !r.Converged {
-		text += ", not converged"
-	}
-	return text
 }
 
 // drawHeading returns what is left of c below the heading.

@@ -51,7 +51,7 @@ func TestNextValue(t *testing.T) {
 	} {
 		r := spectral(t, c.g, c.k, &c.s)
 		r.Next = math.NaN()
-		got, err := nextValue(t.Context(), c.g, r, 0)
+		got, err := wholeSubject(c.g, "", nil).nextValue(t.Context(), r)
 		if want := spectral(t, c.g, c.k+1, &c.s).Values[c.k]; err != nil || !(math.Abs(got-want) < 1e-4) {
 			t.Errorf("%s: got %v, %v; want %v", c.name, got, err, want)
 		}
@@ -68,7 +68,7 @@ func TestNextValueOfALargeGraph(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	got, err := nextValue(t.Context(), g, spectral(t, g, 4, nil), 0)
+	got, err := wholeSubject(g, "", nil).nextValue(t.Context(), spectral(t, g, 4, nil))
 	if edge := 2 * math.Sqrt(degree-1) / degree; err != nil || !(math.Abs(got/edge-1) < 0.05) {
 		t.Errorf("got %v, %v; want about %v", got, err, edge)
 	}
@@ -78,7 +78,7 @@ func TestNextValueOfAForeignEmbedding(t *testing.T) {
 	g := testgraph.Barbell()
 	r := spectral(t, g, 2, nil)
 	r.Embedding.Scale(2, r.Embedding)
-	if got, err := nextValue(t.Context(), g, r, 0); err != nil || got != r.Next {
+	if got, err := wholeSubject(g, "", nil).nextValue(t.Context(), r); err != nil || got != r.Next {
 		t.Errorf("got %v, %v; want %v", got, err, r.Next)
 	}
 }
@@ -86,7 +86,7 @@ func TestNextValueOfAForeignEmbedding(t *testing.T) {
 func TestDensity(t *testing.T) {
 	// With a cell for each pair, the picture is the permuted matrix.
 	g := testgraph.Reweighted(testgraph.BarbellAndLoner(), func(u, v int) float64 { return float64(1 + u + v) })
-	d := newDensity(g, &cluster.Result{Labels: []int{1, 1, 1, 0, 0, 0, -1}}, 0)
+	d := newDensity(wholeSubject(g, "", nil).rows, &cluster.Result{Labels: []int{1, 1, 1, 0, 0, 0, -1}})
 	a, want := testgraph.Dense(g), []int{3, 4, 5, 2, 0, 1, 6}
 	for i, x := range d.cells {
 		if x != a.At(want[i/7], want[i%7]) {
@@ -100,7 +100,7 @@ func TestDensity(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	d = newDensity(g, &cluster.Result{Labels: truth}, 0)
+	d = newDensity(wholeSubject(g, "", nil).rows, &cluster.Result{Labels: truth})
 	cells, half := mat.NewDense(d.bins, d.bins, d.cells), d.bins/2
 	for _, c := range []struct {
 		column int

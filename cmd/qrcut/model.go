@@ -24,13 +24,18 @@ func (a *app) readModel(name string) (m *cluster.Model, err error) {
 	if err == nil {
 		m, err = cluster.ReadModel(bufio.NewReader(f))
 	}
+	return m, modelError(name, err)
+}
+
+// modelError says which file err, if it is not nil, is about.
+func modelError(name string, err error) error {
 	if pe, ok := errors.AsType[*fs.PathError](err); ok {
 		err = pe.Err
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %s", inputName(name), message(wording.Spell(flagFor).Error(err)))
+		return fmt.Errorf("%s: %s", inputName(name), message(wording.Spell(flagFor).Error(err)))
 	}
-	return m, nil
+	return nil
 }
 
 func (a *app) checkModelName(name string) error {
@@ -40,17 +45,25 @@ func (a *app) checkModelName(name string) error {
 	return checkUncompressed(name)
 }
 
-// loadWarmStart reads the model of --warm-start. If it was made with a k, that stands unless
-// -k or --resolution asks for another.
+// loadWarmStart reads the model of --warm-start.
 func (j *clusterJob) loadWarmStart() error {
 	if j.warmStart == "" {
 		return nil
 	}
 	m, err := j.readModel(j.warmStart)
+	if err != nil {
+		return err
+	}
+	return j.startFrom(m)
+}
+
+// startFrom takes m for the warm start. If it was made with a k, that stands unless
+// -k or --resolution asks for another.
+func (j *clusterJob) startFrom(m *cluster.Model) error {
 	j.settings.WarmStart = m
 	switch {
-	case err != nil || j.k != 0:
-		return err
+	case j.k != 0:
+		return nil
 	case m.HasEmbedding() && j.settings.Resolution == 0:
 		j.k = m.Clusters()
 		return nil

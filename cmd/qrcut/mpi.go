@@ -41,9 +41,9 @@ func fingerprint(texts ...string) int64 {
 // rankFlags are the flags of cluster that work on several ranks. Listing these, and not
 // the others, keeps a new flag from being silently ignored.
 var rankFlags = strings.Fields(`
-	clusters largest-component regularize min-strength
+	clusters resolution max-k tune autotune largest-component regularize refine min-strength warm-start
 	operator method rotation kmeans kmeans-start sampling gamma delta solver tol max-products seed
-	output report embedding membership strength threads max-memory quiet
+	output clusters-table report plot model embedding membership strength threads max-memory quiet
 	format symmetrize source-column target-column weight-column unweighted
 	header skip-rows separator list-separator comment encoding decimal max-nodes max-decompressed`)
 
@@ -65,6 +65,9 @@ func (j rankJob) run(ctx context.Context) error {
 	if err := comm.Agree(j.c, err); err != nil {
 		return err
 	}
+	if err := j.checkWarmStart(); err != nil {
+		return err
+	}
 
 	began := time.Now()
 	reading := j.read.Settings
@@ -78,15 +81,19 @@ func (j rankJob) run(ctx context.Context) error {
 		return fmt.Errorf("%s: %w", j.graphs[0], err)
 	}
 	j.read.elapsed = time.Since(began)
+	g.IDs, g.Keep = ids, j.needsEdges()
+	if err := j.loadWarmStart(g); err != nil {
+		return err
+	}
 
-	// As in releaseGarbage. The operator's set-up leaves the most behind.
+	// As in releaseGarbage. An operator's set-up leaves the most behind.
 	debug.FreeOSMemory()
 	j.settings.Progress = func(p cluster.Progress) {
-		if p.Stage == cluster.Solving && p.Products == 0 {
+		if p.Stage != cluster.Preparing && p.Products == 0 {
 			debug.FreeOSMemory()
 		}
 	}
-	res, err := g.Spectral(ctx, j.k, &j.settings)
+	res, err := j.cluster(ctx, g)
 	if err != nil && !errors.Is(err, eigen.ErrNotConverged) {
 		return err
 	}
@@ -97,18 +104,25 @@ func (j rankJob) run(ctx context.Context) error {
 	for w := range slices.Chunk(comm.Gather(j.c, int64(load.Rows), load.Entries, int64(load.Ghosts), load.Sent, peakMemory()), 5) {
 		rep.Ranks = append(rep.Ranks, rankWork{w[0], w[1], w[2], w[3], w[4]})
 	}
+	if err := j.save(ctx, g, res); err != nil {
+		return err
+	}
 	return j.collect(rep, ids, res.Result)
+}
+
+func (j rankJob) cluster(ctx context.Context, g *cluster.Share) (*cluster.ShareResult, error) {
+	switch j.k {
+	case 0:
+		return g.Communities(ctx, &j.settings)
+	case autoK:
+		return g.SpectralAuto(ctx, j.maxK, &j.settings)
+	}
+	return g.Spectral(ctx, j.k, &j.settings)
 }
 
 // checkFlags refuses, by name, what needs the whole graph in one process.
 func (j rankJob) checkFlags() error {
-	if j.k == 0 && j.warmStart == "" {
-		return usagef("-k is missing: on several ranks, give the number of clusters")
-	}
 	var refused []string
-	if j.k == autoK {
-		refused = append(refused, "-k auto")
-	}
 	j.cmd.Flags().Visit(func(f *pflag.Flag) {
 		if !slices.Contains(rankFlags, f.Name) && f.Value.String() != "false" {
 			refused = append(refused, flagName(f))

@@ -52,22 +52,13 @@ func (j rankJob) collect(rep *clusterReport, ids sparse.IDs, res *cluster.Result
 }
 
 func (j rankJob) putPiece(p piece) {
-	var (
-		names     []byte
-		ends      []int
-		embedding []float64
-	)
-	for _, name := range p.ids.Strings() {
-		names = append(names, name...)
-		ends = append(ends, len(names))
-	}
+	var embedding []float64
 	if j.needsEmbedding() {
 		embedding = mat.DenseCopyOf(p.embedding).RawMatrix().Data
 	}
 	comm.Put(j.c, 0, p.labels)
 	comm.Put(j.c, 0, p.ids.Ints())
-	comm.Put(j.c, 0, names)
-	comm.Put(j.c, 0, ends)
+	j.putStrings(p.ids.Strings())
 	for _, values := range [][]float64{embedding, p.strength, p.margin} {
 		comm.Put(j.c, 0, values)
 	}
@@ -76,12 +67,7 @@ func (j rankJob) putPiece(p piece) {
 // getPiece receives what putPiece sends after the labels.
 func (j rankJob) getPiece(from int, labels []int) piece {
 	p := piece{labels: labels}
-	ints, text := comm.Get[int64](j.c, from), string(comm.Get[byte](j.c, from))
-	var names []string
-	start := 0
-	for _, end := range comm.Get[int](j.c, from) {
-		names, start = append(names, text[start:end]), end
-	}
+	ints, names := comm.Get[int64](j.c, from), j.getStrings(from)
 	if len(ints) > 0 {
 		p.ids = sparse.IntIDs(ints)
 	} else if len(names) > 0 {
@@ -89,8 +75,30 @@ func (j rankJob) getPiece(from int, labels []int) piece {
 	}
 	embedding := comm.Get[float64](j.c, from)
 	if len(embedding) > 0 {
-		p.embedding = mat.NewDense(len(labels), j.k, embedding)
+		p.embedding = mat.NewDense(len(labels), len(embedding)/len(labels), embedding)
 	}
 	p.strength, p.margin = comm.Get[float64](j.c, from), comm.Get[float64](j.c, from)
 	return p
+}
+
+// putStrings sends rank 0 what its getStrings returns.
+func (j rankJob) putStrings(all []string) {
+	var (
+		text []byte
+		ends []int
+	)
+	for _, s := range all {
+		text = append(text, s...)
+		ends = append(ends, len(text))
+	}
+	comm.Put(j.c, 0, text)
+	comm.Put(j.c, 0, ends)
+}
+
+func (j rankJob) getStrings(from int) (all []string) {
+	text, start := string(comm.Get[byte](j.c, from)), 0
+	for _, end := range comm.Get[int](j.c, from) {
+		all, start = append(all, text[start:end]), end
+	}
+	return all
 }

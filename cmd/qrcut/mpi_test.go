@@ -204,7 +204,9 @@ func TestRanksFailTogether(t *testing.T) {
 		{"cluster bad.txt -k 2 -o labels.tsv", exitFailure, "bad.txt: line 3000: an edge needs a node"},
 		{"cluster g.txt -k 2 -o missing/labels.tsv", exitFailure, "missing/labels.tsv"},
 		{"cluster g.txt -k 2 -o labels.tsv --max-products 5 --embedding /dev/full", exitFailure, "no space left"},
-		{"cluster g.txt -k auto -o labels.tsv --tune --plot p.png", exitUsage, "-k auto, --tune and --plot cannot be used on several ranks"},
+		{"cluster g.txt -o labels.tsv --warm-start bad.txt", exitFailure, "bad.txt: this is not a qrcut model"},
+		{"cluster g.txt -o labels.tsv --warm-start none.qrm", exitFailure, "none.qrm: no such file"},
+		{"cluster g.txt -o labels.tsv --model /dev/full", exitFailure, "no space left"},
 		{"convert g.txt g.qrg", exitUsage, "convert does not work on several ranks"},
 		{"cluster g.txt -k 2 --max-products 5 -q --solver chebyshev", exitNotConverged, "raise --max-products or --tol, or leave --solver at auto; the outputs"},
 	} {

@@ -31,9 +31,13 @@ func checkPlotName(name string) error {
 func (j *clusterJob) writePlot(ctx context.Context, g *sparse.Graph, res *cluster.Result) error {
 	return j.write(&j.plot, func(w io.Writer) error {
 		j.progress.begin("drawing the plot")
-		format, _ := plotFormat(j.plot.name)
-		return sheet.Write(ctx, w, g, res, &sheet.Settings{Format: format, Title: j.title(), Threads: j.threads})
+		return sheet.Write(ctx, w, g, res, j.plotSettings())
 	})
+}
+
+func (j *clusterJob) plotSettings() *sheet.Settings {
+	format, _ := plotFormat(j.plot.name)
+	return &sheet.Settings{Format: format, Title: j.title(), Threads: j.settings.Threads}
 }
 
 func (j *clusterJob) title() string {

@@ -215,3 +215,14 @@ func Dense(g *sparse.Graph) *mat.SymDense {
 	g.ToCSR().DoNonZero(a.SetSym)
 	return a
 }
+
+// Rows returns a copy of the rows of g from lo up to hi, in CSR form.
+func Rows(g *sparse.Graph, lo, hi int) (offsets []int64, columns []int32, weights []float64) {
+	offsets = []int64{0}
+	for i := lo; i < hi; i++ {
+		nodes, w := g.Neighbors(i)
+		columns, weights = append(columns, nodes...), append(weights, w...)
+		offsets = append(offsets, int64(len(columns)))
+	}
+	return offsets, columns, weights
+}

@@ -76,7 +76,7 @@ func solve(ctx context.Context, op Operator, negate bool, k int, settings *Setti
 		return nil, err
 	}
 	set.Known, set.Start = b.moveIn(set.Known), b.moveIn(set.Start)
-	b.known.count = b.columnsOf(set.Known)
+	b.known.count, b.guessed = b.columnsOf(set.Known), b.columnsOf(set.Start) > 0
 	b.want = k - b.known.count
 	if err := b.loadKnown(); err != nil {
 		return nil, err

@@ -51,7 +51,7 @@ func (p *plan) coarseDegree(f filter) int {
 	residual, swept := math.Sqrt(float64(p.total)/float64(p.want))*(last-f.low)/2, 1.0
 	if p.residual != nil {
 		last, top, residual = p.last(), p.high, p.worst()
-	} else if p.set.Start == nil {
+	} else if !p.guessed {
 		room = halfMost / halfLeast
 	}
 	rate := f.rate(last)

@@ -20,6 +20,8 @@ type subspace struct {
 	known known
 	want  int // vectors to find: k less the known ones
 
+	guessed bool // there is a Settings.Start, which a process without rows cannot tell from its own
+
 	// The blocks are row-major and of equal shape. The columns past want are guards: they
 	// hold the eigenvectors next in line, which need then not be told from the wanted.
 	width  int // columns stored

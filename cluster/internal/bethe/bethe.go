@@ -21,8 +21,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qrcut/qrcut/cluster/internal/input"
+	"github.com/qrcut/qrcut/cluster/internal/level"
 	"github.com/qrcut/qrcut/internal/sys/par"
-	"github.com/qrcut/qrcut/sparse"
+	"github.com/qrcut/qrcut/sparse/eigen"
 )
 
 const (
@@ -35,19 +37,24 @@ const (
 
 // Operator returns an operator, and the factor that makes it Δ^-1/2 W Δ^-1/2. The
 // graph must have an edge. Self-loops say nothing of clusters, and are left out.
-func Operator(g *sparse.Graph, threads int) (op *sparse.Operator, scale float64, err error) {
+func Operator(in input.Graph) (op eigen.Operator, scale float64, err error) {
+	g := in.Rows()
 	if g.Weighted() {
-		op, err = general(g, threads)
+		in, err = in.With(general(g))
+		if err == nil {
+			op, err = in.Operator(true, 0)
+		}
 		return op, 1, err
 	}
-	if g.SelfLoops() > 0 {
-		g, err = withoutLoops(g, threads)
+	if !g.Loopless {
+		in, err = in.With(withoutLoops(g))
 		if err != nil {
 			return nil, 0, err
 		}
+		g = in.Rows()
 	}
-	r2 := max(radius(g, threads), 1+1.0/(maxStrength*maxStrength))
-	op, err = sparse.Normalized(g, (r2-1)/(2*float64(g.Edges())/float64(g.Nodes())))
+	r2 := max(radius(g), 1+1.0/(maxStrength*maxStrength))
+	op, err = in.Operator(false, (r2-1)/(float64(g.AllEntries())/float64(g.AllNodes())))
 	return op, math.Sqrt(r2), err
 }
 
@@ -62,47 +69,46 @@ func Threshold(nodes int) float64 {
 }
 
 // withoutLoops returns a copy of g, which has no weights, less its self-loops.
-func withoutLoops(g *sparse.Graph, threads int) (*sparse.Graph, error) {
-	offsets, columns := make([]int64, g.Nodes()+1), make([]int32, 0, 2*g.Edges())
-	for i := range g.Nodes() {
-		nodes, _ := g.Neighbors(i)
+func withoutLoops(g *level.Graph) *level.Graph {
+	offsets, columns := make([]int64, g.Nodes()+1), make([]int32, 0, len(g.Columns))
+	for i := range int32(g.Nodes()) {
+		nodes, _ := g.Row(i)
 		for _, j := range nodes {
-			if int(j) != i {
+			if j != g.Own+i {
 				columns = append(columns, j)
 			}
 		}
 		offsets[i+1] = int64(len(columns))
 	}
-	return sparse.FromCSR(offsets, columns, nil, &sparse.Settings{Threads: threads})
+	return &level.Graph{Offsets: offsets, Columns: columns}
 }
 
 // Memory returns the most bytes that Operator takes beyond a normalized operator of g.
-func Memory(g *sparse.Graph) int64 {
-	if !g.Weighted() && g.SelfLoops() == 0 {
+func Memory(g *level.Graph) int64 {
+	if !g.Weighted() && g.Loopless {
 		return 0
 	}
 	// A copy of the graph with its own weights, and those again in both precisions.
 	const perEntry = 4 + 8 + 8 + 4
-	return perEntry * 2 * g.Edges()
+	return perEntry * int64(len(g.Columns))
 }
 
 // strengths gives each edge its x.
 type strengths struct {
-	g       *sparse.Graph
+	g       *level.Graph
 	largest float64 // weight
 	beta    float64 // the x of that weight, but for maxStrength
-	threads int
 }
 
 // each calls f with the place in row i, and the x, of each edge of node i.
 func (s *strengths) each(i int, f func(p int, x float64)) {
-	nodes, weights := s.g.Neighbors(i)
+	nodes, weights := s.g.Row(int32(i))
 	for p, j := range nodes {
 		x := s.beta
 		if weights != nil {
 			x *= weights[p] / s.largest
 		}
-		if int(j) != i {
+		if j != s.g.Own+int32(i) {
 			f(p, min(x, maxStrength))
 		}
 	}
@@ -112,7 +118,7 @@ func (s *strengths) each(i int, f func(p int, x float64)) {
 // radius in a random graph, and takes one pass.
 func (s *strengths) estimate() float64 {
 	sums := make([]float64, 2)
-	par.Sum(s.threads, s.g.Nodes(), grain, sums, func(_, lo, hi int, acc []float64) {
+	par.Sum(s.g.Threads, s.g.Nodes(), grain, sums, func(_, lo, hi int, acc []float64) {
 		for i := lo; i < hi; i++ {
 			var arrive, pairs float64
 			s.each(i, func(_ int, x float64) {
@@ -124,6 +130,7 @@ func (s *strengths) estimate() float64 {
 			acc[1] += arrive
 		}
 	})
+	s.g.Ranks().Sum(sums)
 	return sums[0] / sums[1]
 }
 
@@ -153,12 +160,14 @@ func (s *strengths) aim(target float64) {
 	}
 }
 
-func general(g *sparse.Graph, threads int) (*sparse.Operator, error) {
-	offsets, columns, weights := g.RawCSR()
-	s := &strengths{g: g, beta: 1, threads: threads}
-	if weights != nil {
-		s.largest = slices.Max(weights)
+// general returns Δ^-1/2 W Δ^-1/2 for a graph with weights.
+func general(g *level.Graph) *level.Graph {
+	offsets, columns, threads := g.Offsets, g.Columns, g.Threads
+	s := &strengths{g: g, beta: 1}
+	if len(g.Weights) > 0 {
+		s.largest = slices.Max(g.Weights)
 	}
+	s.largest = slices.Max(g.Ranks().Gather([]float64{s.largest}))
 	root, values := make([]float64, g.Nodes()), make([]float64, len(columns))
 	// The ratio of the radius to its estimate changes little with beta. In a forest
 	// there is no radius to go by.
@@ -174,15 +183,12 @@ func general(g *sparse.Graph, threads int) (*sparse.Operator, error) {
 			root[i] = math.Sqrt(delta)
 		}
 	})
+	byColumn := level.Pull(g, root)
 	par.Range(threads, len(root), grain, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			nodes, row := columns[offsets[i]:], values[offsets[i]:]
-			s.each(i, func(p int, x float64) { row[p] = x * math.Sqrt(1+x*x) / (root[i] * root[nodes[p]]) })
+			s.each(i, func(p int, x float64) { row[p] = x * math.Sqrt(1+x*x) / (root[i] * byColumn[nodes[p]]) })
 		}
 	})
-	scaled, err := sparse.FromCSR(offsets, columns, values, &sparse.Settings{Threads: threads})
-	if err != nil {
-		return nil, err
-	}
-	return sparse.Adjacency(scaled), nil
+	return &level.Graph{Offsets: offsets, Columns: columns, Weights: values}
 }

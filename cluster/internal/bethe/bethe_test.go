@@ -8,13 +8,17 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qrcut/qrcut/cluster/internal/input"
+	"github.com/qrcut/qrcut/cluster/internal/level"
 	"github.com/qrcut/qrcut/internal/testgraph"
 	"github.com/qrcut/qrcut/sparse"
 )
 
+func rows(g *sparse.Graph) *level.Graph { return input.Whole(g, 0).Rows() }
+
 // dense returns Δ^-1/2 W Δ^-1/2.
 func dense(t *testing.T, g *sparse.Graph) *mat.Dense {
-	op, scale, err := Operator(g, 0)
+	op, scale, err := Operator(input.Whole(g, 0))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -41,7 +45,7 @@ func count(t *testing.T, m *mat.Dense, counts func(value float64) bool) (n int) 
 
 func TestCountIsThatOfTheHessian(t *testing.T) {
 	for _, g := range []*sparse.Graph{testgraph.CliqueRing(7, 6), testgraph.DanglingTail(), testgraph.Random(50, 200, 1), testgraph.Cliques(3, 9, 12)} {
-		r := math.Sqrt(radius(g, 0))
+		r := math.Sqrt(radius(rows(g)))
 		var h mat.Dense // (r² − 1)I − rA + D
 		h.Scale(-r, testgraph.Dense(g))
 		for i, d := range g.Degrees() {

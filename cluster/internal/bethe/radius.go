@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/qrcut/qrcut/cluster/internal/level"
 	"github.com/qrcut/qrcut/internal/sys/mem"
 	"github.com/qrcut/qrcut/internal/sys/par"
-	"github.com/qrcut/qrcut/sparse"
 )
 
 const (
@@ -45,9 +45,8 @@ func (g *growth) settled(factor float64) bool {
 // radius returns the spectral radius of the non-backtracking matrix of a simple graph, by
 // the power method. The walks of each length that end at each node obey the recurrence
 // of Ihara and Bass, p₊ = Ap − (D − I)p₋, so no vector needs an entry for each edge.
-func radius(g *sparse.Graph, threads int) float64 {
-	offsets, columns, _ := g.RawCSR()
-	n := g.Nodes()
+func radius(g *level.Graph) float64 {
+	offsets, columns, n := g.Offsets, g.Columns, g.Nodes()
 	walks, shorter := mem.Make[float64](n), mem.Make[float64](n)
 	for i := range n {
 		// A walk of no edges may leave by all d edges, and not just d − 1.
@@ -55,12 +54,13 @@ func radius(g *sparse.Graph, threads int) float64 {
 		walks[i], shorter[i] = d, d/max(d-1, 1)
 	}
 	var seen growth
-	for total, step := floats.Sum(walks), 0; step < maxSteps; step++ {
-		par.Rows(threads, offsets, func(_, lo, hi int) {
+	for total, step := g.Total(floats.Sum(walks)), 0; step < maxSteps; step++ {
+		byColumn := level.Pull(g, walks)
+		par.Rows(g.Threads, offsets, func(_, lo, hi int) {
 			for i := lo; i < hi; i++ {
 				nodes, sum := columns[offsets[i]:offsets[i+1]], 0.0
 				for _, j := range nodes {
-					sum += walks[j]
+					sum += byColumn[j]
 				}
 				back := len(nodes) - 1
 				if step == 0 {
@@ -70,7 +70,7 @@ func radius(g *sparse.Graph, threads int) float64 {
 			}
 		})
 		walks, shorter = shorter, walks
-		longer := floats.Sum(walks)
+		longer := g.Total(floats.Sum(walks))
 		if seen.settled(longer / total) {
 			break
 		}
@@ -87,17 +87,18 @@ func radius(g *sparse.Graph, threads int) float64 {
 // method needs a number for each direction of each edge. Both lie in one entry of
 // scratch, which must be zero, so that a row reads no other row's.
 func (s *strengths) radius(scratch []float64) float64 {
-	offsets, columns, _ := s.g.RawCSR()
+	offsets, columns := s.g.Offsets, s.g.Columns
 	walks := mem.View[float32](scratch)
 	arrived, next := slices.Repeat([]float64{1}, s.g.Nodes()), make([]float64, s.g.Nodes())
 	var seen growth
 	for step, scale := 0, 1.0; step < maxSteps; step++ {
-		par.Rows(s.threads, offsets, func(_, lo, hi int) {
+		byColumn := level.Pull(s.g, arrived)
+		par.Rows(s.g.Threads, offsets, func(_, lo, hi int) {
 			for i := lo; i < hi; i++ {
 				nodes, row, sum := columns[offsets[i]:], walks[2*offsets[i]:], 0.0
 				s.each(i, func(p int, x float64) {
 					t2, in, out := scale*x*x/(1+x*x), float64(row[2*p]), float64(row[2*p+1])
-					row[2*p] = float32(t2 * max(0, arrived[nodes[p]]-out))
+					row[2*p] = float32(t2 * max(0, byColumn[nodes[p]]-out))
 					row[2*p+1] = float32(t2 * max(0, arrived[i]-in))
 					sum += float64(row[2*p])
 				})
@@ -105,7 +106,7 @@ func (s *strengths) radius(scratch []float64) float64 {
 			}
 		})
 		arrived, next = next, arrived
-		factor := floats.Sum(arrived)
+		factor := s.g.Total(floats.Sum(arrived))
 		if seen.settled(factor) {
 			break
 		}

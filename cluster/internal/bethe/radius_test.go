@@ -48,17 +48,17 @@ func TestRadiusIsThatOfTheMatrix(t *testing.T) {
 		"hubs": hubs.Graph(), "ring": testgraph.CliqueRing(5, 5), "bipartite": testgraph.Bipartite(), "cycle": testgraph.Cycle(9), "windmill": testgraph.Windmill(6),
 	} {
 		want := denseRadius(t, g, func(int, int) float64 { return 1 })
-		if got := radius(g, 0); math.Abs(got/want-1) > 0.05 {
+		if got := radius(rows(g)); math.Abs(got/want-1) > 0.05 {
 			t.Errorf("%s: radius %v, want %v", name, got, want)
 		}
 		x := func(u, v int) float64 { return float64(1+(u+v)%3) / 3 }
 		want = denseRadius(t, g, func(u, v int) float64 { return 1 - 1/(1+x(u, v)*x(u, v)) })
-		s := &strengths{g: testgraph.Reweighted(g, x), largest: 1, beta: 1}
+		s := &strengths{g: rows(testgraph.Reweighted(g, x)), largest: 1, beta: 1}
 		if got := s.radius(make([]float64, 2*g.Edges())); math.Abs(got/want-1) > 0.05 {
 			t.Errorf("%s, with weights: radius %v, want %v", name, got, want)
 		}
 	}
-	if got := radius(testgraph.Star(30), 0); got != 0 {
+	if got := radius(rows(testgraph.Star(30))); got != 0 {
 		t.Errorf("a tree has the radius %v", got)
 	}
 }

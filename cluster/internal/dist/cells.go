@@ -32,7 +32,7 @@ func (g *Graph) cells(size int) (cell, grown []int32, count int) {
 	// The components without a seed are small. Some share each further cell, and none is cut.
 	if left := int(comm.Total(g.c, int64(g.Rows()-len(s.grown)))); left > 0 {
 		more := 1 + left/size
-		for i, first := range g.firstNodes() {
+		for i, first := range g.FirstNodes(nil) {
 			s.claim(int32(i), int32(count+draw(^first, more)))
 		}
 		count += more

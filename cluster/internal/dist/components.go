@@ -13,7 +13,7 @@ import (
 // numbered over all processes by falling size, ties by first node. A node with no
 // edge to another is in none, and gets −1.
 func (g *Graph) Components() (labels []int32, sizes []int) {
-	labels = g.firstNodes()
+	labels = g.FirstNodes(nil)
 	var mine []int64
 	for i, first := range labels {
 		switch row := g.row(i); {
@@ -36,14 +36,15 @@ func (g *Graph) Components() (labels []int32, sizes []int) {
 	return labels, unionfind.BySize(labels, counts)
 }
 
-// firstNodes returns the first node of each row's component.
+// FirstNodes returns the first node of each row's component. If there are labels, by local
+// column, only the edges between equal ones count.
 //
 // The edges are read once, into the sets that they join within this process. The
 // rest is FastSV (Zhang, Azad and Hu, 2020) with those sets for edges: a node and
 // its parent both take the least grandparent in the node's set. Going by
 // grandparents keeps the rounds to about the logarithm of the longest path.
-func (g *Graph) firstNodes() []int32 {
-	set := g.localSets()
+func (g *Graph) FirstNodes(labels []int32) []int32 {
+	set := g.localSets(labels)
 	ownSet := set[g.own:][:g.Rows()]
 	parent, grand, at := make([]int32, g.Rows()), make([]int32, g.Rows()), make([]int32, g.Rows())
 	for i, s := range ownSet {
@@ -79,7 +80,7 @@ func (g *Graph) firstNodes() []int32 {
 
 // localSets returns, for each local column, the first one that this process's edges
 // connect it to.
-func (g *Graph) localSets() []int32 {
+func (g *Graph) localSets(labels []int32) []int32 {
 	set := unionfind.Forest(mem.Make[int32](g.m.Cols))
 	for j := range set {
 		set[j] = int32(j)
@@ -87,7 +88,7 @@ func (g *Graph) localSets() []int32 {
 	for i := range g.Rows() {
 		root := set.Find(int32(g.own + i))
 		for _, j := range g.row(i) {
-			if set[j] != root {
+			if set[j] != root && (labels == nil || labels[j] == labels[g.own+i]) {
 				root = set.Union(root, j)
 				set[j] = root
 			}

@@ -177,10 +177,11 @@ func (g *Graph) With(offsets []int64, columns []int32, weights []float64) *Graph
 	return &h
 }
 
-// Subgraph returns the graph on the given rows of each process, which rise.
+// Subgraph returns the graph on the given rows of each process, which rise. Its SelfLoops
+// is only a bound, and its edges are not counted.
 func (g *Graph) Subgraph(kept []int) *Graph {
 	sub := newGraph(g.c, len(kept), g.threads)
-	sub.GivenUp, sub.Sent = g.GivenUp, g.Sent
+	sub.GivenUp, sub.Sent, sub.SelfLoops = g.GivenUp, g.Sent, g.SelfLoops
 	number := slices.Repeat([]int32{-1}, g.Rows())
 	for i, old := range kept {
 		number[old] = int32(sub.First + i)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/ranks/comm/commtest"
+	"github.com/qrcut/qrcut/internal/testgraph"
 	"github.com/qrcut/qrcut/sparse"
 	"github.com/qrcut/qrcut/sparse/sbm"
 )
@@ -35,13 +36,8 @@ func randomBounds(n, ranks int, seed uint64) []int {
 }
 
 func rowsOf(g *sparse.Graph, lo, hi int) Rows {
-	rows := Rows{Offsets: []int64{0}}
-	for i := lo; i < hi; i++ {
-		columns, weights := g.Neighbors(i)
-		rows.Columns, rows.Weights = append(rows.Columns, columns...), append(rows.Weights, weights...)
-		rows.Offsets = append(rows.Offsets, int64(len(rows.Columns)))
-	}
-	return rows
+	offsets, columns, weights := testgraph.Rows(g, lo, hi)
+	return Rows{offsets, columns, weights}
 }
 
 // spread calls f on each rank's share of g.

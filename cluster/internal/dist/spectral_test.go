@@ -175,29 +175,6 @@ func TestRefusalsAreThoseOfOneProcess(t *testing.T) {
 	}
 }
 
-func TestWhatNeedsTheWholeGraphIsRefusedByName(t *testing.T) {
-	g := testgraph.Barbell()
-	r, err := cluster.Spectral(t.Context(), g, 2, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	model, err := cluster.NewModel(g, r)
-	if err != nil {
-		t.Fatal(err)
-	}
-	for name, s := range map[string]cluster.Settings{
-		"Refine needs the whole":    {Refine: true},
-		"Tune needs the whole":      {Tune: true},
-		"WarmStart needs the whole": {WarmStart: model},
-	} {
-		spread(t, g, []int{0, 3, 6}, func(share *cluster.Share) {
-			if _, err := share.Spectral(t.Context(), 2, &s); err == nil || !strings.Contains(err.Error(), name) {
-				t.Errorf("%s: got %v", name, err)
-			}
-		})
-	}
-}
-
 func TestNotConvergedStillHasAResult(t *testing.T) {
 	spread(t, testgraph.Path(600), []int{0, 100, 600}, func(share *cluster.Share) {
 		r, err := share.Spectral(t.Context(), 2, &cluster.Settings{MaxProducts: 5})

@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/qrcut/qrcut/cluster/internal/level"
+	"github.com/qrcut/qrcut/internal/ranks/group"
 	"github.com/qrcut/qrcut/internal/sys/par"
 )
 
@@ -31,15 +32,17 @@ type Judge struct {
 func NewJudge(g *level.Graph) *Judge {
 	// For a Poisson count, the variance over the squared mean is one over the mean. Here
 	// the variances are those of the weight between two nodes, added over all pairs.
-	n, sum := float64(g.Nodes()), float64(len(g.Columns))
+	n, sum := float64(g.AllNodes()), float64(g.AllEntries())
 	variance := sum - sum*sum/(n*n)
-	if g.Weights != nil {
-		g = &level.Graph{Offsets: g.Offsets, Columns: g.Columns, Weights: temper(g), Threads: g.Threads}
-		sum = floats.Sum(g.Weights)
+	if g.Weighted() {
+		tempered := *g
+		tempered.Weights, g = temper(g), &tempered
+		sum = g.Total(floats.Sum(g.Weights))
 		var squares, cubes, fourths float64
 		for _, w := range g.Weights {
 			squares, cubes, fourths = squares+w*w, cubes+w*w*w, fourths+w*w*w*w
 		}
+		squares, cubes, fourths = g.Total(squares), g.Total(cubes), g.Total(fourths)
 		// Moves seek out the heavy edges, so chance can do as much as if all were as heavy as
 		// those, and fewer. The variance alone would allow for edges of weight squares/sum.
 		variance = min(squares-sum*sum/(n*n), residual(g, sum)) * (fourths / cubes) / (squares / sum)
@@ -55,15 +58,15 @@ func residual(g *level.Graph, sum float64) float64 {
 		_, weights := g.Row(int32(i))
 		degrees[i] = floats.Sum(weights)
 	}
-	expected := floats.Dot(degrees, degrees) / sum
-	squares := expected * expected
+	expected, byColumn := g.Total(floats.Dot(degrees, degrees))/sum, level.Pull(g, degrees)
+	var squares float64
 	for i, d := range degrees {
 		nodes, weights := g.Row(int32(i))
 		for p, w := range weights {
-			squares += w * (w - 2*d*degrees[nodes[p]]/sum)
+			squares += w * (w - 2*d*byColumn[nodes[p]]/sum)
 		}
 	}
-	return squares
+	return expected*expected + g.Total(squares)
 }
 
 // temper returns ln(1 + w/median) for each weight w of g. Untempered, weights with a long
@@ -74,9 +77,13 @@ func temper(g *level.Graph) []float64 {
 		span  = 1e30 // keeps every result, and its fourth power, finite and above zero
 	)
 	sample := make([]float64, draws)
+	first, total := group.Span(g.Ranks(), len(g.Weights))
 	for d := range sample {
-		sample[d] = g.Weights[int64(d)*int64(len(g.Weights))/draws]
+		if at := int(int64(d)*int64(total)/draws) - first; 0 <= at && at < len(g.Weights) {
+			sample[d] = g.Weights[at]
+		}
 	}
+	g.Ranks().Sum(sample)
 	slices.Sort(sample)
 	median, tempered := sample[draws/2], make([]float64, len(g.Weights))
 	par.Rows(g.Threads, g.Offsets, func(_, lo, hi int) {
@@ -92,14 +99,16 @@ func temper(g *level.Graph) []float64 {
 func (j *Judge) Partition(labels []int32) *Partition {
 	k := j.graph.Connect(labels)
 	between, inside := j.graph.Contract(labels, k)
-	p := &Partition{Labels: labels, between: between, clusters: make([]cluster, k), edges: j.edges}
+	p := &Partition{Labels: labels, between: between, clusters: make([]cluster, k), nodes: j.graph.AllNodes(), edges: j.edges}
 	p.total = floats.Sum(inside) + floats.Sum(between.Weights)
-	for c := range p.clusters {
-		_, cut := between.Row(int32(c))
-		p.clusters[c] = cluster{inside: inside[c] / p.total, volume: (inside[c] + floats.Sum(cut)) / p.total}
-	}
+	sizes := make([]float64, k)
 	for _, c := range labels {
-		p.clusters[c].size++
+		sizes[c]++
+	}
+	j.graph.Ranks().Sum(sizes)
+	for c, size := range sizes {
+		_, cut := between.Row(int32(c))
+		p.clusters[c] = cluster{size: size, inside: inside[c] / p.total, volume: (inside[c] + floats.Sum(cut)) / p.total}
 	}
 	return p
 }

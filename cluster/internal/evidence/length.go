@@ -24,7 +24,7 @@ func (p *Partition) outer(t tally) float64 { return p.fit(1-t.inside, 1-t.chance
 // overhead returns the length of the labels, but for what inner takes off, and of the
 // counts of edges inside k clusters.
 func (p *Partition) overhead(k int) float64 {
-	return naming(float64(len(p.Labels)), float64(k)) + logChoose(p.edges+float64(k), float64(k))
+	return naming(float64(p.nodes), float64(k)) + logChoose(p.edges+float64(k), float64(k))
 }
 
 // fit returns the log-likelihood of a share of the edges at the rate that was seen, over

@@ -9,13 +9,15 @@ import (
 	"github.com/qrcut/qrcut/cluster/internal/level"
 )
 
-// A Partition is a clustering whose clusters are connected. It does not change.
+// A Partition is a clustering whose clusters are connected. It does not change. Each process
+// has its own Labels and the whole of the rest, so no method is collective.
 type Partition struct {
 	Labels []int32 // in [0, K)
 
 	clusters []cluster
 	between  *level.Graph // whose nodes are the clusters
 	total    float64      // of the degrees
+	nodes    int          // of all processes
 	edges    float64      // the Judge's
 }
 
@@ -53,7 +55,7 @@ func (p *Partition) volumes() []float64 {
 func (p *Partition) join(groups []int32) *Partition {
 	k := level.Compact(groups)
 	between, inside := p.between.Contract(groups, k)
-	q := &Partition{Labels: make([]int32, len(p.Labels)), clusters: make([]cluster, k), between: between, total: p.total, edges: p.edges}
+	q := &Partition{Labels: make([]int32, len(p.Labels)), clusters: make([]cluster, k), between: between, total: p.total, nodes: p.nodes, edges: p.edges}
 	for c, to := range groups {
 		q.clusters[to] = q.clusters[to].plus(p.clusters[c], 0)
 	}

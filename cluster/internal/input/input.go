@@ -45,12 +45,9 @@ type whole struct {
 	threads int
 }
 
-// Sparse returns the graph.
-func (w whole) Sparse() *sparse.Graph { return w.Graph }
-
 func (w whole) Rows() *level.Graph {
 	offsets, columns, weights := w.RawCSR()
-	return &level.Graph{Offsets: offsets, Columns: columns, Weights: weights, Threads: w.threads}
+	return &level.Graph{Offsets: offsets, Columns: columns, Weights: weights, Threads: w.threads, Loopless: w.SelfLoops() == 0}
 }
 
 func (w whole) Plan(kept []int) (Footprint, func() (Graph, error)) {

@@ -25,11 +25,11 @@ type edge struct {
 	weight float64
 }
 
-// group gathers the nodes of each cluster into groups. It returns the group of each node,
-// and their number.
-func (g *graph) group(labels, order []int32) (groups []int32, count int) {
+// group is a level.Grouper, for g's rows or for those that their clusters have been sent with.
+func (g graph) group(rows *level.Graph, labels []int32, masses []float64) []int32 {
+	g.Graph, g.volumes = rows, masses
 	n, k := len(labels), level.Compact(labels)
-	members, place, found := level.NewMembers(labels, k, order), mem.Make[int32](n), make([]int32, n)
+	members, place, found := level.NewMembers(labels, k, level.LightestFirst(masses)), mem.Make[int32](n), make([]int32, n)
 	for at, i := range members.Nodes {
 		place[i] = int32(at)
 	}
@@ -38,7 +38,7 @@ func (g *graph) group(labels, order []int32) (groups []int32, count int) {
 	volumes, links := scratch[:n], scratch[n:]
 	par.Do(g.Threads, k, func(_, c int) {
 		lo, hi := members.First[c], members.First[c+1]
-		p := part{graph: g, nodes: members.Of(c), place: place, first: lo, groups: found[lo:hi]}
+		p := part{graph: &g, nodes: members.Of(c), place: place, first: lo, groups: found[lo:hi]}
 		if p.expands() {
 			p.cut()
 		} else {
@@ -48,7 +48,7 @@ func (g *graph) group(labels, order []int32) (groups []int32, count int) {
 	for i, at := range place {
 		place[i] = members.First[labels[i]] + found[at]
 	}
-	return place, level.Compact(place)
+	return place
 }
 
 // edges returns those of node i within the part, but for a self-loop. It overwrites buffer.

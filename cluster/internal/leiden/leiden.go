@@ -26,7 +26,7 @@ type graph struct {
 }
 
 func newGraph(g *level.Graph, degrees []float64, resolution float64) *graph {
-	return &graph{Graph: g, volumes: degrees, total: floats.Sum(degrees), resolution: resolution}
+	return &graph{Graph: g, volumes: degrees, total: g.Total(floats.Sum(degrees)), resolution: resolution}
 }
 
 // price returns what chance would put between node i and a unit of volume, times the
@@ -37,7 +37,7 @@ func (g *graph) price(i int32) float64 { return g.resolution * (g.volumes[i] / g
 // in [0, k). The degrees may count self-loops and edges that g lacks.
 func Cycle(ctx context.Context, g *level.Graph, degrees []float64, resolution float64, labels []int32) (k int, err error) {
 	err = newGraph(g, degrees, resolution).cycle(ctx, labels)
-	return level.Compact(labels), err
+	return g.Compact(labels), err
 }
 
 // Move is the first step of Cycle alone: it moves single nodes.
@@ -51,22 +51,16 @@ func (g *graph) cycle(ctx context.Context, labels []int32) error {
 	if err := g.move(ctx, labels, order); err != nil {
 		return err
 	}
-	groups, count := g.group(labels, order)
-	if count == len(labels) {
+	groups, count := g.Group(labels, g.volumes, g.group)
+	if count == g.AllNodes() {
 		return nil
 	}
-	up, coarse := *g, make([]int32, count)
-	up.Graph, _ = g.Contract(groups, count)
-	up.volumes, up.contracted = make([]float64, count), true
-	for i, c := range groups {
-		coarse[c] = labels[i]
-		up.volumes[c] += g.volumes[i]
-	}
-	if err := up.cycle(ctx, coarse); err != nil {
+	up, next := *g, g.Coarsen(groups, count)
+	up.Graph, up.volumes, up.contracted = next.Graph, next.Sum(func(i int) float64 { return g.volumes[i] }), true
+	coarse := next.Up(labels)
+	if err := g.Agree(up.cycle(ctx, coarse)); err != nil {
 		return err
 	}
-	for i, c := range groups {
-		labels[i] = coarse[c]
-	}
+	next.Down(labels, coarse)
 	return g.move(ctx, labels, order)
 }

@@ -20,80 +20,97 @@ const (
 	inertia = 1e-12
 )
 
+// fresh is the destination of a move that makes a new cluster.
+const fresh = -1
+
 // A clustering is the labels of a graph's nodes, and the sums that their moves depend on.
 type clustering struct {
 	*graph
-	labels []int32
+	labels []int32   // by column
 	volume []float64 // of each cluster
-	size   []int32
+	size   []float64
 	empty  []int32 // clusters
 }
 
 func (g *graph) newClustering(labels []int32) *clustering {
-	k := level.Compact(labels)
+	k := g.Compact(labels)
 	// Each thread has a number for each cluster, so there is room for only so many new ones.
 	// The next level can make more.
-	room := min(len(labels), 2*k+grain)
-	c := &clustering{graph: g, labels: labels, volume: make([]float64, room), size: make([]int32, room), empty: level.Identity(room)[k:]}
+	room := min(g.AllNodes(), 2*k+grain)
+	sums := make([]float64, 2*room)
+	c := &clustering{graph: g, labels: level.Pull(g.Graph, labels), volume: sums[:room], size: sums[room:], empty: level.Identity(room)[k:]}
 	for i, label := range labels {
 		c.volume[label] += g.volumes[i]
 		c.size[label]++
 	}
+	g.Ranks().Sum(sums)
 	return c
 }
 
 // move takes nodes to the cluster where they gain most, until none gains.
 //
-// Each round looks on all threads for the nodes that would move, and then moves those one
-// by one, in the given order, if they still gain. So the modularity never falls.
+// Each round looks on all threads for the nodes that would move, and then moves those in turn,
+// in the order of level.LightestFirst, if they still gain. So in one process the modularity never falls.
 func (g *graph) move(ctx context.Context, labels, order []int32) error {
 	c := g.newClustering(labels)
 	links := level.NewLinks(g.Threads, len(c.size))
 	// A node is awake until it has been looked at, and again when a neighbour moves.
-	awake, restless := slices.Repeat([]bool{true}, len(labels)), make([]bool, len(labels))
+	awake, restless := make([]bool, len(c.labels)), make([]bool, len(labels))
+	own, ownAwake := level.OwnPart(g.Graph, c.labels), level.OwnPart(g.Graph, awake)
+	try := func(i int32) (level.Move, bool) {
+		ownAwake[i] = false
+		m := level.Move{From: own[i], To: c.best(&links[0], i), Sums: [5]float64{g.volumes[i]}}
+		if m.To == m.From {
+			return m, false
+		}
+		own[i] = m.To
+		nodes, _ := g.Row(i)
+		for _, j := range nodes {
+			awake[j] = awake[j] || c.labels[j] != m.To
+		}
+		return m, true
+	}
 	lists := make([][grain]int32, len(links))
-	for round, moved := 0, true; round < maxRounds && moved && ctx.Err() == nil; round++ {
-		par.Range(g.Threads, len(labels), grain, func(worker, lo, hi int) {
+	var queue []int32
+	for round, moved := 0, true; round < maxRounds && moved; round++ {
+		if err := g.Agree(ctx.Err()); err != nil {
+			return err
+		}
+		g.Rouse(awake)
+		par.Range(g.Threads, len(own), grain, func(worker, lo, hi int) {
 			nodes := lists[worker][:0]
 			for i := lo; i < hi; i++ {
-				if awake[i] {
+				if ownAwake[i] || round == 0 {
 					nodes = append(nodes, int32(i))
 				}
-				awake[i], restless[i] = false, false
+				ownAwake[i], restless[i] = false, false
 			}
 			for batch := range slices.Chunk(nodes, level.Batch) {
-				g.Fetch(batch, labels)
+				g.Fetch(batch, c.labels)
 				for _, i := range batch {
-					restless[i] = c.best(&links[worker], i) != labels[i]
+					restless[i] = c.best(&links[worker], i) != own[i]
 				}
 			}
 		})
-		moved = false
+		queue = queue[:0]
 		for _, i := range order {
-			if !restless[i] {
-				continue
-			}
-			awake[i] = false
-			if to := c.best(&links[0], i); to != labels[i] {
-				c.put(i, to)
-				moved = true
-				nodes, _ := g.Row(i)
-				for _, j := range nodes {
-					awake[j] = awake[j] || labels[j] != to
-				}
+			if restless[i] {
+				queue = append(queue, i)
 			}
 		}
+		moved = g.InTurn(queue, func(at int) float64 { return float64(level.Class(g.volumes[queue[at]])) }, c.labels, try, c.commit)
 	}
-	return ctx.Err()
+	copy(labels, own)
+	return nil
 }
 
-// best returns the cluster for node i: its own, a neighbour's, or the last empty one.
+// best returns the cluster for node i: its own, a neighbour's, or fresh.
 func (c *clustering) best(s *level.Links, i int32) int32 {
 	c.Gather(s, i, c.labels)
-	own, price := c.labels[i], c.price(i)
+	own, price := c.labels[c.Own+i], c.price(i)
 	to, most := own, s.Weight[own]-price*(c.volume[own]-c.volumes[i])+inertia*c.volumes[i]
 	if most < 0 && c.size[own] > 1 && len(c.empty) > 0 {
-		to, most = c.empty[len(c.empty)-1], 0
+		to, most = fresh, 0
 	}
 	for _, d := range s.Clusters {
 		if gain := s.Weight[d] - price*c.volume[d]; gain > most {
@@ -103,18 +120,20 @@ func (c *clustering) best(s *level.Links, i int32) int32 {
 	return to
 }
 
-// put moves node i to another cluster that best returned.
-func (c *clustering) put(i, to int32) {
-	if c.size[to] == 0 {
-		c.empty = c.empty[:len(c.empty)-1]
+// commit enters a move in the sums, unless those of the same turn have taken its destination away.
+func (c *clustering) commit(m level.Move) (to int32) {
+	switch last := len(c.empty) - 1; {
+	case m.To == fresh && last >= 0:
+		m.To, c.empty = c.empty[last], c.empty[:last]
+	case m.To == fresh || c.size[m.To] == 0:
+		return m.From
 	}
-	from := c.labels[i]
-	c.labels[i] = to
-	c.volume[from] -= c.volumes[i]
-	c.volume[to] += c.volumes[i]
-	c.size[from]--
-	c.size[to]++
-	if c.size[from] == 0 {
-		c.empty, c.volume[from] = append(c.empty, from), 0
+	c.volume[m.From] -= m.Sums[0]
+	c.volume[m.To] += m.Sums[0]
+	c.size[m.From]--
+	c.size[m.To]++
+	if c.size[m.From] == 0 {
+		c.empty, c.volume[m.From] = append(c.empty, m.From), 0
 	}
+	return m.To
 }

@@ -26,9 +26,10 @@ type Rows struct {
 	Labels       []int32 // by row
 	ColumnLabels []int32 // by the numbers in Columns
 
-	// OffDiagonal says that no column is the node of a row. Otherwise column i is the
+	// OffDiagonal says that no column is the node of a row. Otherwise column Own+i is the
 	// node of row i, and the columns rise within a row.
 	OffDiagonal bool
+	Own         int32
 }
 
 // Edges holds a sum for each cluster.
@@ -63,7 +64,7 @@ func (r *Rows) Loop(i int) float64 {
 		return 0
 	}
 	lo, hi := r.Offsets[i], r.Offsets[i+1]
-	p, found := slices.BinarySearch(r.Columns[lo:hi], int32(i))
+	p, found := slices.BinarySearch(r.Columns[lo:hi], r.Own+int32(i))
 	switch {
 	case !found:
 		return 0

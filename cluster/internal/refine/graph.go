@@ -12,16 +12,14 @@ type graph struct {
 	nodes  []piece
 }
 
-// contract returns the graph whose node c is all the nodes with groups[i] = c. The
-// edges among them go into its piece.
-func (l *graph) contract(groups []int32, count int) *graph {
-	edges, inside := l.Contract(groups, count)
-	up := &graph{Graph: edges, volume: l.volume, nodes: make([]piece, count)}
-	for i, c := range groups {
-		up.nodes[c] = up.nodes[c].plus(l.nodes[i], 0)
-	}
-	for c, weight := range inside {
-		up.nodes[c].inside += weight / l.volume
+// coarsened returns the graph of c, a contraction of l. The edges within a group go into its piece.
+func (l *graph) coarsened(c *level.Coarse) *graph {
+	inside := c.Sum(func(i int) float64 { return l.nodes[i].inside })
+	mass := c.Sum(func(i int) float64 { return l.nodes[i].mass })
+	count := c.Sum(func(i int) float64 { return l.nodes[i].count })
+	up := &graph{Graph: c.Graph, volume: l.volume, nodes: make([]piece, c.Nodes())}
+	for i, weight := range c.Inside {
+		up.nodes[i] = piece{inside[i] + weight/l.volume, mass[i], count[i]}
 	}
 	return up
 }

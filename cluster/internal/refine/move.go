@@ -25,59 +25,73 @@ type move struct {
 // move takes nodes to the neighbouring cluster where they gain most, and keeps m
 // up to date.
 //
-// Each round looks for moves on all threads, and then makes them one by one, the
+// Each round looks for moves on all threads, and then makes them in turn, the
 // best first, if they still gain. So the order of the nodes matters only in ties,
-// and two neighbours never just swap.
-func (l *graph) move(ctx context.Context, labels []int32, m *model) error {
-	size := make([]int, len(m.clusters))
-	for _, c := range labels {
+// and in one process two neighbours never just swap.
+func (l *graph) move(ctx context.Context, byRow []int32, m *model) error {
+	size := make([]float64, len(m.clusters))
+	for _, c := range byRow {
 		size[c]++
 	}
-	links := level.NewLinks(l.Threads, len(m.clusters))
-	settled := make([]bool, len(labels))
+	l.Ranks().Sum(size)
+	links, labels := level.NewLinks(l.Threads, len(m.clusters)), level.Pull(l.Graph, byRow)
+	awake := slices.Repeat([]bool{true}, len(labels))
+	try := func(i int32) (level.Move, bool) {
+		s, from, p := &links[0], labels[l.Own+i], l.nodes[i]
+		to := l.best(s, i, labels, m).to
+		if to == from || size[from] == 1 {
+			return level.Move{}, false
+		}
+		labels[l.Own+i] = to
+		nodes, _ := l.Row(i)
+		for _, j := range nodes {
+			awake[j] = awake[j] || labels[j] != to
+		}
+		return level.Move{From: from, To: to, Sums: [...]float64{p.inside, p.mass, p.count, s.Weight[from] / l.volume, s.Weight[to] / l.volume}}, true
+	}
+	commit := func(c level.Move) int32 {
+		if size[c.From] == 1 { // The others left in the same turn.
+			return c.From
+		}
+		size[c.From]--
+		size[c.To]++
+		m.move(piece{c.Sums[0], c.Sums[1], c.Sums[2]}, c.From, c.To, c.Sums[3], c.Sums[4])
+		return c.To
+	}
 	for range maxRounds {
-		if err := ctx.Err(); err != nil {
+		if err := l.Agree(ctx.Err()); err != nil {
 			return err
 		}
-		moved := false
-		for _, proposed := range l.propose(links, labels, settled, m) {
-			i, from := proposed.node, labels[proposed.node]
-			to := l.best(&links[0], i, labels, m).to
-			if to == from || size[from] == 1 {
-				continue
-			}
-			labels[i], moved = to, true
-			size[from]--
-			size[to]++
-			m.move(l.nodes[i], from, to, links[0].Weight[from]/l.volume, links[0].Weight[to]/l.volume)
-			nodes, _ := l.Row(i)
-			for _, j := range nodes {
-				settled[j] = settled[j] && labels[j] == to
-			}
+		l.Rouse(awake)
+		proposed := l.propose(links, labels, level.OwnPart(l.Graph, awake), m)
+		nodes := make([]int32, len(proposed))
+		for at, p := range proposed {
+			nodes[at] = p.node
 		}
-		if !moved {
+		if !l.InTurn(nodes, func(at int) float64 { return -proposed[at].gain }, labels, try, commit) {
 			break
 		}
 		m.reprice()
 	}
+	copy(byRow, level.OwnPart(l.Graph, labels))
 	return nil
 }
 
-// propose returns the moves that gain, the best first, and marks the nodes that have
-// none as settled.
-func (l *graph) propose(links []level.Links, labels []int32, settled []bool, m *model) []move {
+// propose returns the moves that gain, the best first, and lets the nodes that have
+// none sleep. The labels are by column.
+func (l *graph) propose(links []level.Links, labels []int32, awake []bool, m *model) []move {
 	found := make([][]move, len(links))
-	par.Range(l.Threads, len(labels), grain, func(worker, lo, hi int) {
+	par.Range(l.Threads, len(awake), grain, func(worker, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if settled[i] {
+			if !awake[i] {
 				continue
 			}
 			best := l.best(&links[worker], int32(i), labels, m)
-			if best.to != labels[i] {
+			if own := labels[int(l.Own)+i]; best.to != own {
 				found[worker] = append(found[worker], best)
 			} else {
 				// Where only the masses hold a node, a move anywhere can free it.
-				settled[i] = !rivals(&links[worker], labels[i])
+				awake[i] = rivals(&links[worker], own)
 			}
 		}
 	})
@@ -94,7 +108,7 @@ func (l *graph) propose(links []level.Links, labels []int32, settled []bool, m *
 // best returns the best move of node i, which may be to stay, and leaves its edges in s.
 func (l *graph) best(s *level.Links, i int32, labels []int32, m *model) move {
 	l.Gather(s, i, labels)
-	own := labels[i]
+	own := labels[l.Own+i]
 	best := move{node: i, to: own, gain: minGain}
 	if len(s.Clusters) == 1 && s.Clusters[0] == own {
 		return best

@@ -24,7 +24,6 @@ import (
 
 	"github.com/qrcut/qrcut/cluster/internal/level"
 	"github.com/qrcut/qrcut/internal/sys/par"
-	"github.com/qrcut/qrcut/sparse"
 )
 
 // A Refiner holds what the clusterings of one graph share.
@@ -32,22 +31,19 @@ type Refiner struct {
 	graph
 }
 
-// New returns a Refiner for g, which has the given degrees, none of them zero.
-func New(g *sparse.Graph, degrees []float64, threads int) *Refiner {
-	r := &Refiner{graph{Graph: &level.Graph{Threads: threads}, nodes: make([]piece, len(degrees)), volume: floats.Sum(degrees)}}
-	r.Offsets, r.Columns, r.Weights = g.RawCSR()
+// New returns a Refiner for g, which has sorted rows and the given degrees, none of them zero.
+func New(g *level.Graph, degrees []float64) *Refiner {
+	r := &Refiner{graph{Graph: g, nodes: make([]piece, len(degrees)), volume: g.Total(floats.Sum(degrees))}}
 	trust := 1.0
 	if !g.Weighted() {
-		trust = excessVariance(degrees)
+		trust = r.excessVariance(degrees)
 	}
-	par.Range(threads, len(degrees), grain, func(_, lo, hi int) {
+	par.Range(g.Threads, len(degrees), grain, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			d, p := degrees[i], &r.nodes[i]
-			p.mass = trust*d/r.volume + (1-trust)/float64(len(degrees))
+			p.mass = trust*d/r.volume + (1-trust)/float64(g.AllNodes())
 			p.count = d / r.volume / float64(r.Offsets[i+1]-r.Offsets[i])
-			if g.SelfLoops() > 0 {
-				p.inside = r.Loop(int32(i)) / r.volume
-			}
+			p.inside = r.Loop(int32(i)) / r.volume
 		}
 	})
 	return r
@@ -57,13 +53,12 @@ func New(g *sparse.Graph, degrees []float64, threads int) *Refiner {
 // gives a variance equal to the mean, does not explain. Only so much of a degree is
 // taken for real (empirical Bayes). A graph with even degrees thus gets the plain
 // block model, in which the clusters' sizes settle ties.
-func excessVariance(degrees []float64) float64 {
-	volume := floats.Sum(degrees)
-	mean, squares := volume/float64(len(degrees)), 0.0
+func (r *Refiner) excessVariance(degrees []float64) float64 {
+	mean, squares := r.volume/float64(r.AllNodes()), 0.0
 	for _, d := range degrees {
 		squares += (d - mean) * (d - mean)
 	}
-	return max(0, 1-volume/squares)
+	return max(0, 1-r.volume/r.Total(squares))
 }
 
 // Nodes moves single nodes while that raises the likelihood. It empties no cluster,
@@ -84,12 +79,14 @@ func (r *Refiner) Modularity(labels []int32, k int) float64 {
 }
 
 func (r *Refiner) fit(labels []int32, k int) *model {
-	clusters := make([]piece, k)
+	clusters, sums := make([]piece, k), make([]float64, 2*k)
 	for i, c := range labels {
-		clusters[c] = clusters[c].plus(r.nodes[i], 0)
+		sums[2*c] += r.nodes[i].mass
+		sums[2*c+1] += r.nodes[i].count
 	}
+	r.Ranks().Sum(sums)
 	for c, inside := range r.Edges(labels, k).Inside {
-		clusters[c].inside = inside / r.volume
+		clusters[c] = piece{inside: inside / r.volume, mass: sums[2*c], count: sums[2*c+1]}
 	}
-	return newModel(clusters, len(labels))
+	return newModel(clusters, r.AllNodes())
 }

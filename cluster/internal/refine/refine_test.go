@@ -8,6 +8,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/qrcut/qrcut/cluster/internal/input"
 	"github.com/qrcut/qrcut/cluster/internal/level"
 	"github.com/qrcut/qrcut/cluster/score"
 	"github.com/qrcut/qrcut/internal/testgraph"
@@ -54,7 +55,7 @@ func logNormal(g *sparse.Graph, sigma, unit float64) *sparse.Graph {
 
 func improved(t testing.TB, method func(*Refiner, context.Context, []int32, int) error, g *sparse.Graph, start []int32, k, threads int) []int32 {
 	labels := slices.Clone(start)
-	if err := method(New(g, g.Degrees(), threads), t.Context(), labels, k); err != nil {
+	if err := method(New(input.Whole(g, threads).Rows(), g.Degrees()), t.Context(), labels, k); err != nil {
 		t.Fatal(err)
 	}
 	return labels
@@ -115,7 +116,7 @@ func TestGainIsTheChangeInLikelihood(t *testing.T) {
 		}
 	}
 	g = logNormal(l.Graph(), 0.5, 1)
-	r := New(g, g.Degrees(), 1)
+	r := New(input.Whole(g, 1).Rows(), g.Degrees())
 	m := r.fit(labels, k)
 	m.uneven = true
 
@@ -126,7 +127,7 @@ func TestGainIsTheChangeInLikelihood(t *testing.T) {
 			groups[i]--
 		}
 	}
-	up := r.contract(groups, level.Compact(groups))
+	up := r.coarsened(r.Coarsen(groups, level.Compact(groups)))
 	coarse := make([]int32, len(up.nodes))
 	for i, c := range groups {
 		coarse[c] = labels[i]
@@ -151,7 +152,7 @@ func TestGainIsTheChangeInLikelihood(t *testing.T) {
 func TestFormFollowsTheSizes(t *testing.T) {
 	for uneven, sizes := range map[bool][]int{false: {300, 300, 300}, true: {600, 200, 100}} {
 		g, truth := planted(t, sbm.Model{Sizes: sizes, Degree: 12, Mixing: 0.3})
-		if got := New(g, g.Degrees(), 1).fit(truth, 3).uneven; got != uneven {
+		if got := New(input.Whole(g, 1).Rows(), g.Degrees()).fit(truth, 3).uneven; got != uneven {
 			t.Errorf("sizes %v: uneven is %v", sizes, got)
 		}
 	}
@@ -174,7 +175,7 @@ func TestSameLabelsAtAnyThreadCountAndUnit(t *testing.T) {
 		}
 		ctx, cancel := context.WithCancel(t.Context())
 		cancel()
-		if err := method(New(g, g.Degrees(), 1), ctx, start, k); !errors.Is(err, context.Canceled) {
+		if err := method(New(input.Whole(g, 1).Rows(), g.Degrees()), ctx, start, k); !errors.Is(err, context.Canceled) {
 			t.Errorf("%s, cancelled: error %v", name, err)
 		}
 	}
