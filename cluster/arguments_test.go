@@ -73,7 +73,7 @@ var api = []any{
 	knn.Metric.MarshalText, knn.Metric.String, (*knn.Metric).UnmarshalText,
 
 	graphio.CheckNodeWrite, graphio.CheckWrite, graphio.Detect, graphio.Formats, graphio.ParseFormat, graphio.ParseHeader,
-	graphio.Read, graphio.ReadFile, graphio.ReadFiles, graphio.ReadLabels, graphio.Write, graphio.NewLabelWriter, graphio.NewRowWriter, graphio.WriteTable,
+	graphio.Read, graphio.ReadFile, graphio.ReadFiles, graphio.ReadLabels, graphio.ReadPoints, graphio.Write, graphio.NewLabelWriter, graphio.NewRowWriter, graphio.WriteTable,
 	(*graphio.NodeWriter).Close, (*graphio.NodeWriter).WriteLabels, (*graphio.NodeWriter).WriteRows,
 	graphio.Header.String, (*graphio.Settings).Validate,
 	parquet.Decoder, parquet.NewLabelWriter, parquet.NewRowWriter,
@@ -202,6 +202,7 @@ func awkwardArguments(t *testing.T, solo cluster.Group) samples {
 	fixed(s, sbm.Model{Sizes: []int{3, 3}}, sbm.Model{Sizes: []int{3, 3}, Degree: 2}, sbm.Model{Sizes: []int{0}, Degree: 2})
 	fixed(s, &graphio.Settings{Threads: -1}, &graphio.Settings{Format: "x"}, &graphio.Settings{Header: 9})
 	fixed(s, &graphio.LabelSettings{SkipRows: -1})
+	fixed(s, &graphio.PointSettings{Threads: -1}, &graphio.PointSettings{IDColumn: "9", Metric: 9}, &graphio.PointSettings{IgnoreColumns: []string{""}, Columns: []string{}})
 	fixed(s, &graphio.WriteSettings{Format: "x"})
 	return s
 }

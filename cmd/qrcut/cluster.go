@@ -20,7 +20,7 @@ func (a *app) clusterCommand() *cobra.Command {
 	j.labels.name = standardStream
 	j.cmd = &cobra.Command{
 		Use:   "cluster GRAPH... [-k N|auto] [flags]",
-		Short: "Split a graph into clusters",
+		Short: "Split a graph, or points, into clusters",
 		Long: `Split a graph into clusters. Without -k it finds their number too, which is the
 way to start on a real network. With -k N it runs the method of the paper.
 
@@ -30,15 +30,20 @@ and -1 marks a node that is in none.
 
 GRAPH is an edge list or CSV, Matrix Market, METIS, Pajek, GML, GraphML, SciPy
 .npz, Parquet or .qrg file, compressed or not, a folder of Parquet parts, or - for
-standard input. Several edge lists are one graph.`,
+standard input. Several edge lists are one graph.
+
+With --points DATA in place of GRAPH it clusters rows of numbers, through the graph
+that joins each to its nearest others. The labels are in the order of the rows.`,
 		Example: `  qrcut cluster friends.tsv -o labels.tsv --clusters-table clusters.csv
   qrcut cluster edges.csv -k 8 -o labels.csv
   qrcut cluster ca-AstroPh.txt.gz -k 6 --largest-component --report r.json
   qrcut cluster friends.tsv -k 12 --tune -o labels.tsv --plot sheet.png
-  qrcut cluster part-*.tsv.gz -k 32 -o labels.tsv --model fit.model`,
-		Args: needs("GRAPH"),
+  qrcut cluster part-*.tsv.gz -k 32 -o labels.tsv --model fit.model
+  qrcut cluster --points cells.csv -k 10 --standardize --plot cells.png
+  qrcut cluster --points embeddings.npy --metric cosine -o labels.npy`,
+		Args: j.points.orPoints("GRAPH", "GRAPH"),
 		RunE: a.action(func(ctx context.Context, args []string) error {
-			j.graphs = args
+			j.graphs = j.points.files(args)
 			if err := j.check(); err != nil {
 				return err
 			}
@@ -49,6 +54,7 @@ standard input. Several edge lists are one graph.`,
 		}),
 	}
 	j.addMethodFlags()
+	j.points.addFlags(j.cmd)
 	j.addOutputFlags()
 	a.addLimitFlags(j.cmd)
 	j.read.addFlags(j.cmd)
@@ -128,6 +134,10 @@ func (j *clusterJob) addOutputFlags() {
 // check refuses a command line that could not work with any graph, and completes the settings.
 func (j *clusterJob) check() error {
 	s, given := &j.settings, j.cmd.Flags().Changed
+	if err := j.points.check(j.cmd); err != nil {
+		return err
+	}
+	j.points.Seed = s.Seed
 	if given("resolution") && j.k != 0 {
 		return usagef("--resolution changes the number of clusters, so it applies only without -k")
 	}
@@ -168,14 +178,5 @@ var kFlags = strings.Fields(`
 
 // checkWithoutK refuses kFlags by name.
 func (j *clusterJob) checkWithoutK() error {
-	var refused []string
-	for _, name := range kFlags {
-		if f := j.cmd.Flags().Lookup(name); f.Changed && f.Value.String() != "false" {
-			refused = append(refused, flagName(f))
-		}
-	}
-	if refused != nil {
-		return usagef("%s cannot be used without -k; give -k N, or -k auto", list(refused, "and"))
-	}
-	return nil
+	return refuseFlags(j.cmd, kFlags, "cannot be used without -k; give -k N, or -k auto")
 }

@@ -16,10 +16,12 @@ import (
 
 func (a *app) convertCommand() *cobra.Command {
 	var (
-		read graphReader
-		out  graphWriter
+		read   graphReader
+		points pointInput
+		out    graphWriter
+		cmd    *cobra.Command
 	)
-	cmd := &cobra.Command{
+	cmd = &cobra.Command{
 		Use:   "convert IN... OUT [flags]",
 		Short: "Save a graph in another format",
 		Long: `Save a graph in the format that OUT's extension names: .tsv, .csv, .txt, .mtx,
@@ -28,21 +30,25 @@ or .qrg. A further .gz, .zst or .zip compresses it, and - is standard output.
 Node-link JSON needs --to json.
 
 .qrg is qrcut's own binary format: it holds any graph exactly and loads fastest.
-If another format cannot hold the node names or isolated nodes, a note says so.`,
+If another format cannot hold the node names or isolated nodes, a note says so.
+
+With --points DATA in place of IN it saves the graph that joins each row of numbers
+to its nearest others.`,
 		Example: `  qrcut convert edges.csv.gz graph.qrg
   qrcut convert part-*.tsv whole.mtx.gz
-  qrcut convert network.gml - --to edgelist`,
-		Args: needs("IN", "OUT"),
+  qrcut convert network.gml - --to edgelist
+  qrcut convert --points embeddings.npy --metric cosine neighbors.qrg`,
+		Args: points.orPoints("IN", "IN", "OUT"),
 		RunE: a.action(func(ctx context.Context, args []string) error {
-			inputs := args[:len(args)-1]
+			inputs := points.files(args[:len(args)-1])
 			out.name = args[len(args)-1]
-			if err := errors.Join(read.check(inputs...), out.check(a, inputs)); err != nil {
+			if err := errors.Join(points.check(cmd), read.check(inputs...), out.check(a, inputs)); err != nil {
 				return err
 			}
 			if err := a.reserve(inputs, out.role("OUT", out.checkFormat)); err != nil {
 				return err
 			}
-			g, err := a.readGraph(ctx, &read, inputs)
+			g, err := a.readInput(ctx, &read, &points, inputs)
 			if err != nil {
 				return err
 			}
@@ -50,14 +56,17 @@ If another format cannot hold the node names or isolated nodes, a note says so.`
 				return err
 			}
 			var s summary
+			s.addPoints(points.counts())
 			s.addf("graph", "%v", countGraph(g, 0))
 			s.addEach("assumed", read.notices)
 			s.addSaved(a)
 			s.addEach("note", out.notices)
+			s.addEach("warning", points.graph.Stats().Warnings)
 			return a.conclude(s)
 		}),
 	}
 	section(cmd, "Writing", out.addFlag)
+	points.addFlags(cmd)
 	a.addLimitFlags(cmd)
 	read.addFlags(cmd)
 	return cmd

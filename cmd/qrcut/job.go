@@ -25,6 +25,7 @@ type clusterJob struct {
 
 	graphs    []string
 	read      graphReader
+	points    pointInput
 	k         int // or autoK, or 0 to have the clusters found
 	maxK      int
 	kmeans    bool
@@ -45,7 +46,7 @@ func (j *clusterJob) run(ctx context.Context) error {
 	if err := j.loadWarmStart(); err != nil {
 		return err
 	}
-	g, err := j.readGraph(ctx, &j.read, j.graphs)
+	g, err := j.readInput(ctx, &j.read, &j.points, j.graphs)
 	if err != nil {
 		return err
 	}
@@ -95,6 +96,9 @@ func (j *clusterJob) solve(ctx context.Context, g *sparse.Graph) (*cluster.Resul
 }
 
 func (j *clusterJob) cluster(ctx context.Context, g *sparse.Graph) (*cluster.Result, error) {
+	if j.points.wanted() {
+		return j.clusterPoints(ctx)
+	}
 	switch j.k {
 	case 0:
 		return cluster.Communities(ctx, g, &j.settings)

@@ -57,8 +57,11 @@ const gcPercent = 20
 // releaseGarbage returns to the system what making g left behind, and keeps later
 // garbage small. The solver's blocks lie outside the Go heap, where the collector does
 // not count them, and would come on top of it.
-func releaseGarbage(g *sparse.Graph) {
-	if int64(g.Nodes())+g.Edges() < largeGraph {
+func releaseGarbage(g *sparse.Graph) { releaseBeside(int64(g.Nodes()) + g.Edges()) }
+
+// releaseBeside is releaseGarbage for any input of so many numbers.
+func releaseBeside(numbers int64) {
+	if numbers < largeGraph {
 		return
 	}
 	if os.Getenv("GOGC") == "" {

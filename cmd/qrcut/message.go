@@ -12,7 +12,7 @@ func message(err error) string {
 	text := err.Error()
 	for {
 		prefix, rest, found := strings.Cut(text, ": ")
-		if !found || !slices.Contains([]string{"cluster", "eigen", "score", "sparse", "sbm", "sheet", "mpi"}, prefix) {
+		if !found || !slices.Contains([]string{"cluster", "eigen", "score", "sparse", "sbm", "sheet", "mpi", "knn"}, prefix) {
 			return printable(text)
 		}
 		text = rest
@@ -26,6 +26,8 @@ var irregularNames = map[string]string{
 	"Communities":          "no -k",
 	"Uniform":              "--sampling uniform",
 	"QFactor":              "--rotation q",
+	"IDColumn":             "--id-column",
+	"ReadPoints":           "--points",
 	"HeaderYes":            "--header yes",
 	"HeaderNo":             "--header no",
 	"Model.WriteTo":        "qrcut cluster --model",

@@ -40,10 +40,10 @@ func TestLibraryNamesOnlyRealFields(t *testing.T) {
 	inGo := map[string]any{
 		"k": "an argument of Spectral", "maxK": "of SpectralAuto", "SpectralAuto": cluster.SpectralAuto, "Communities": cluster.Communities,
 		"HeaderYes": graphio.HeaderYes, "HeaderNo": graphio.HeaderNo,
-		"Model.WriteTo": (*cluster.Model).WriteTo, "graphio.Write": graphio.Write,
+		"Model.WriteTo": (*cluster.Model).WriteTo, "graphio.Write": graphio.Write, "ReadPoints": graphio.ReadPoints,
 		"WriteSettings.Format": graphio.WriteSettings{}.Format,
 	}
-	for _, settings := range []any{cluster.Settings{}, graphio.Settings{}, graphio.LabelSettings{}} {
+	for _, settings := range []any{cluster.Settings{}, graphio.Settings{}, graphio.LabelSettings{}, graphio.PointSettings{}, cluster.PointSettings{}} {
 		for field := range reflect.TypeOf(settings).Fields() {
 			inGo[field.Name] = field
 		}

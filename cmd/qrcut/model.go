@@ -71,10 +71,17 @@ func (j *clusterJob) startFrom(m *cluster.Model) error {
 	return j.checkWithoutK()
 }
 
+func (j *clusterJob) newModel(g *sparse.Graph, res *cluster.Result) (*cluster.Model, error) {
+	if j.points.wanted() {
+		return cluster.NewPointModel(j.points.graph, res)
+	}
+	return cluster.NewModel(g, res)
+}
+
 func (j *clusterJob) writeModel(g *sparse.Graph, res *cluster.Result) error {
 	return j.write(&j.model, func(w io.Writer) error {
 		j.progress.begin("saving the model")
-		m, err := cluster.NewModel(g, res)
+		m, err := j.newModel(g, res)
 		if err == nil {
 			_, err = m.WriteTo(w)
 		}

@@ -12,7 +12,7 @@ import (
 	"github.com/qrcut/qrcut/sparse"
 )
 
-const plotUsage = "the spectrum, the sizes and the ordered matrix on one sheet: .png or .svg"
+const plotUsage = "the spectrum, the sizes and the ordered matrix, or the points, on one sheet: .png or .svg"
 
 var plotFormats = map[string]sheet.Format{".png": sheet.PNG, ".svg": sheet.SVG}
 
@@ -31,6 +31,9 @@ func checkPlotName(name string) error {
 func (j *clusterJob) writePlot(ctx context.Context, g *sparse.Graph, res *cluster.Result) error {
 	return j.write(&j.plot, func(w io.Writer) error {
 		j.progress.begin("drawing the plot")
+		if j.points.wanted() {
+			return sheet.WritePoints(ctx, w, j.points.graph, res, j.plotSettings())
+		}
 		return sheet.Write(ctx, w, g, res, j.plotSettings())
 	})
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -11,7 +12,9 @@ import (
 
 type predictJob struct {
 	*app
+	cmd    *cobra.Command
 	read   graphReader
+	points pointInput
 	all    bool
 	labels output
 }
@@ -20,28 +23,39 @@ func (a *app) predictCommand() *cobra.Command {
 	j := &predictJob{app: a, labels: output{name: standardStream}}
 	cmd := &cobra.Command{
 		Use:   "predict MODEL EDGES... [flags]",
-		Short: "Place new nodes in the clusters of a saved model",
+		Short: "Place new nodes or points in the clusters of a saved model",
 		Long: `Give a label to each node of EDGES that has no cluster in MODEL, from its edges to
 the nodes that have one. Nodes are matched by id, and nothing is solved. A node
 with no such neighbour gets -1.
 
 MODEL comes from "qrcut cluster --model". EDGES is a graph in any format: just the
-new edges, or all of them.`,
+new edges, or all of them.
+
+If the model was made of points, give a table of points in place of EDGES. Each gets
+the label that its nearest points in the model vote for. Columns are matched by
+name where both have names, and else in order.`,
 		Example: `  qrcut cluster monday.tsv -k 12 -o labels.tsv --model monday.model
-  qrcut predict monday.model tuesday.tsv -o new-labels.tsv`,
-		Args: needs("MODEL", "EDGES"),
+  qrcut predict monday.model tuesday.tsv -o new-labels.tsv
+  qrcut predict cells.model --points new-cells.csv -o new-labels.tsv`,
+		Args: j.points.orPoints("EDGES", "MODEL", "EDGES"),
 		RunE: a.action(j.run),
 	}
 	section(cmd, "Predicting", func(f *pflag.FlagSet) {
 		f.VarP(fileName(&j.labels.name), "output", "o", "the labels: .tsv, .csv, .json or .npy")
 		f.BoolVar(&j.all, "all", false, "list every node of EDGES; those of the model keep their cluster")
 	})
+	section(cmd, pointsHeading, func(f *pflag.FlagSet) {
+		f.Var(fileName(&j.points.name), "points", "the new points; metric and scaling are the model's")
+		j.points.addColumnFlags(f)
+	})
+	j.cmd = cmd
 	a.addLimitFlags(cmd)
 	j.read.addFlags(cmd)
 	return cmd
 }
 
 func (j *predictJob) run(ctx context.Context, args []string) error {
+	args = append(args[:1:1], j.points.files(args[1:])...)
 	if err := j.read.check(args...); err != nil {
 		return err
 	}
@@ -50,6 +64,15 @@ func (j *predictJob) run(ctx context.Context, args []string) error {
 	}
 	model, err := j.readModel(args[0])
 	if err != nil {
+		return err
+	}
+	switch {
+	case model.Dims() > 0:
+		return j.placePoints(ctx, model, args[1:])
+	case j.points.wanted():
+		return fmt.Errorf("%s: the model was made of a graph, so it cannot place points; make one with qrcut cluster --points DATA --model FILE", inputName(args[0]))
+	}
+	if err := j.points.check(j.cmd); err != nil {
 		return err
 	}
 	g, err := j.readGraph(ctx, &j.read, args[1:])

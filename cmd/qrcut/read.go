@@ -97,16 +97,7 @@ func (a *app) readGraph(ctx context.Context, r *graphReader, files []string) (*s
 	a.beginReading(files...)
 	s := r.Settings
 	s.Stdin, s.Threads, s.MaxMemory, s.Notice = os.Stdin, a.threads, a.maxMemory, r.notice
-	s.Progress = func(done, total int64) {
-		switch {
-		case total == 0:
-			a.progress.update("reading", unknown, wording.Bytes(done))
-		case done < total:
-			a.progress.update("reading", float64(done)/float64(total), fmt.Sprintf("%s of %s", wording.Bytes(done), wording.Bytes(total)))
-		default:
-			a.progress.begin("building the graph")
-		}
-	}
+	s.Progress = a.showReading("building the graph")
 	g, err := graphio.ReadFiles(ctx, files, &s)
 	if err != nil {
 		return nil, err
@@ -114,6 +105,20 @@ func (a *app) readGraph(ctx context.Context, r *graphReader, files []string) (*s
 	releaseGarbage(g)
 	r.elapsed = time.Since(began)
 	return g, nil
+}
+
+// showReading returns the Progress of a reader, which goes on to the given stage at the last byte.
+func (a *app) showReading(then string) func(done, total int64) {
+	return func(done, total int64) {
+		switch {
+		case total == 0:
+			a.progress.update("reading", unknown, wording.Bytes(done))
+		case done < total:
+			a.progress.update("reading", float64(done)/float64(total), fmt.Sprintf("%s of %s", wording.Bytes(done), wording.Bytes(total)))
+		default:
+			a.progress.begin(then)
+		}
+	}
 }
 
 // beginReading starts the stage, but leaves the terminal to a user who is to type into it.

@@ -44,6 +44,7 @@ func newPartition(sizes []int, unassigned int, cuts score.CutScores) partition {
 }
 
 type clusterReport struct {
+	Points *pointCounts `json:"points,omitempty"`
 	graphCounts
 	partition
 	*agreement           // of a demo
@@ -129,11 +130,12 @@ type solverWork struct {
 }
 
 type stageTimes struct {
-	Read   float64 `json:"read"`
-	Solve  float64 `json:"solve"`
-	Factor float64 `json:"factor"` // a part of Solve
-	Assign float64 `json:"assign"`
-	Total  float64 `json:"total"`
+	Read   float64  `json:"read"`
+	Search *float64 `json:"search,omitempty"` // of points
+	Solve  float64  `json:"solve"`
+	Factor float64  `json:"factor"` // a part of Solve
+	Assign float64  `json:"assign"`
+	Total  float64  `json:"total"`
 }
 
 // newReport gathers all but the total time. It reads nothing of res that has an
@@ -160,9 +162,12 @@ func (j *clusterJob) newReport(counts graphCounts, res *cluster.Result, cuts sco
 			Factor: seconds(work.FactorTime), Assign: seconds(res.Stats.AssignTime),
 		},
 	}
+	if g := j.points.graph; g != nil {
+		rep.Points, rep.Seconds.Search = j.points.counts(), new(seconds(g.Stats().SearchTime))
+	}
 	if e := res.Evidence; e != nil {
 		rep.Evidence = &evidence{e.Resolution, e.Saving, e.Chance}
-	} else {
+	} else if j.k != 0 {
 		rep.embedded = &embedded{
 			KMeansObjective: objective,
 

@@ -15,14 +15,15 @@ var errNoCommand = errors.New("no command was given")
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use: "qrcut COMMAND",
-		Long: `qrcut splits a graph into clusters: top eigenvectors, column-pivoted QR, and the
-largest entry of each rotated row (Damle, Minden and Ying, arXiv:1609.08251).
+		Long: `qrcut splits a graph, or points, into clusters: top eigenvectors, column-pivoted QR,
+and the largest entry of each rotated row (Damle, Minden and Ying, arXiv:1609.08251).
 
 Exit status: 0 done, 1 bad input or failure, 2 bad usage, 3 not converged.`,
 		Example: `  qrcut demo
   qrcut info edges.csv
   qrcut cluster edges.csv -o labels.csv --clusters-table clusters.csv
   qrcut cluster edges.csv -k 8 -o labels.tsv --plot sheet.png
+  qrcut cluster --points data.csv -k 8 -o labels.tsv
   qrcut help cluster`,
 		Version:       versionText(),
 		SilenceErrors: true,

@@ -20,12 +20,15 @@ import (
 
 type scoreJob struct {
 	*app
+	cmd           *cobra.Command
 	read          graphReader
+	points        pointInput
 	labels, truth labelReader
 	report        output
 }
 
 type scoreReport struct {
+	Points *pointCounts `json:"points,omitempty"`
 	graphCounts
 	partition
 	*agreement
@@ -51,17 +54,23 @@ and exact recovery.
 
 A file of labels is a table of nodes and classes in any usual form, a single
 column in the order of the nodes, one community a line, JSON, .npy or Parquet.
-Classes may be words.`,
+Classes may be words.
+
+With --points DATA in place of GRAPH the cuts are those in the graph that joins each
+row of numbers to its nearest others.`,
 		Example: `  qrcut score edges.csv labels.tsv
   qrcut score edges.csv labels.tsv --truth departments.csv --report -
-  qrcut cluster edges.csv -k 8 -q | qrcut score edges.csv - --truth truth.tsv`,
-		Args: needs("GRAPH", "LABELS"),
+  qrcut cluster edges.csv -k 8 -q | qrcut score edges.csv - --truth truth.tsv
+  qrcut score --points digits.csv labels.tsv --truth digits.truth`,
+		Args: j.points.orPoints("GRAPH", "GRAPH", "LABELS"),
 		RunE: a.action(j.run),
 	}
 	section(cmd, "Scoring", func(f *pflag.FlagSet) {
 		f.Var(fileName(&j.truth.name), "truth", "known classes to compare with")
 		f.Var(fileName(&j.report.name), "report", "the scores as JSON; - prints that instead of the text")
 	})
+	j.cmd = cmd
+	j.points.addFlags(cmd)
 	a.addLimitFlags(cmd)
 	j.labels.addFlags(cmd, "Reading LABELS", "", "labels-")
 	j.truth.addFlags(cmd, "Reading --truth", "truth-", "truth-")
@@ -70,16 +79,17 @@ Classes may be words.`,
 }
 
 func (j *scoreJob) run(ctx context.Context, args []string) error {
-	graphs, inputs := args[:len(args)-1], append(slices.Clone(args), j.truth.name)
+	graphs := j.points.files(args[:len(args)-1])
 	j.labels.name = args[len(args)-1]
-	if err := errors.Join(j.read.check(inputs...), j.labels.check(), j.truth.check()); err != nil {
+	inputs := append(slices.Clone(graphs), j.labels.name, j.truth.name)
+	if err := errors.Join(j.points.check(j.cmd), j.read.check(inputs...), j.labels.check(), j.truth.check()); err != nil {
 		return err
 	}
 	text, err := j.reserveAnswer(inputs, &j.report)
 	if err != nil {
 		return err
 	}
-	g, err := j.readGraph(ctx, &j.read, graphs)
+	g, err := j.readInput(ctx, &j.read, &j.points, graphs)
 	if err != nil {
 		return err
 	}
@@ -93,7 +103,7 @@ func (j *scoreJob) run(ctx context.Context, args []string) error {
 	}
 	_, components := g.Components()
 	sizes, unassigned := countLabels(labels)
-	rep := scoreReport{graphCounts: countGraph(g, len(components)), partition: newPartition(sizes, unassigned, cuts)}
+	rep := scoreReport{Points: j.points.counts(), graphCounts: countGraph(g, len(components)), partition: newPartition(sizes, unassigned, cuts)}
 	if j.truth.name != "" {
 		truth, err := j.truth.read(ctx, j.app, g, &j.read)
 		if err != nil {

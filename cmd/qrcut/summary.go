@@ -92,6 +92,7 @@ func (s *summary) addSaved(a *app) {
 }
 
 func (j *clusterJob) summary(r *clusterReport) (s summary) {
+	s.addPoints(r.Points)
 	s.addf("graph", "%v", r.graphCounts)
 	s.addEach("assumed", r.Notices)
 	switch {
@@ -127,6 +128,9 @@ func (j *clusterJob) summary(r *clusterReport) (s summary) {
 	}
 	t := r.Seconds
 	stages := fmt.Sprintf("solve %s, assign %s", secondsText(t.Solve), secondsText(t.Assign))
+	if t.Search != nil {
+		stages = fmt.Sprintf("search %s, %s", secondsText(*t.Search), stages)
+	}
 	if len(j.graphs) > 0 {
 		stages = fmt.Sprintf("read %s, %s", secondsText(t.Read), stages)
 	}

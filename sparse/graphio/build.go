@@ -67,7 +67,7 @@ const (
 
 func (r *reader) checkMemory(need int64) error {
 	if r.MaxMemory > 0 && need > r.MaxMemory {
-		return wording.Errorf("reading the graph needs at least %s of memory, and the limit is %s (`MaxMemory`)", wording.Bytes(need), wording.Bytes(r.MaxMemory))
+		return wording.Errorf("reading the %s needs at least %s of memory, and the limit is %s (`MaxMemory`)", r.subject, wording.Bytes(need), wording.Bytes(r.MaxMemory))
 	}
 	return nil
 }

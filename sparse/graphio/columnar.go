@@ -84,6 +84,14 @@ func (r *reader) openColumnar() (*columnarInput, error) {
 	return c, err
 }
 
+// what names the table for a notice.
+func (c *columnarInput) what() string {
+	if n := len(c.r.in.parts); n > 1 {
+		return fmt.Sprintf("Parquet in %d parts", n)
+	}
+	return "Parquet"
+}
+
 // budget returns the limits for one pass over c.
 func (c *columnarInput) budget() columnar.Budget { return &columnarBudget{columnarInput: c} }
 
@@ -116,6 +124,7 @@ func (r *reader) readColumnar() error {
 	case c.Rows == 0:
 		return errors.New("no edges: the table has no rows")
 	}
+	r.in.likePoints = table.LikePoints(c.sample) || slices.ContainsFunc(c.Columns, func(c columnar.Column) bool { return c.Vectors })
 	layout, err := c.chooseEdgeColumns()
 	if err != nil {
 		return err
@@ -127,14 +136,11 @@ func (r *reader) readColumnar() error {
 				name(end), holds, table.List(columnar.Names(c.Columns)))
 		}
 	}
-	what, weights := "Parquet", "no weights"
-	if n := len(r.in.parts); n > 1 {
-		what = fmt.Sprintf("Parquet in %d parts", n)
-	}
+	weights := "no weights"
 	if layout.Weight >= 0 {
 		weights = "weights in column " + name(layout.Weight)
 	}
-	r.noticef("%s: nodes in columns %s and %s, %s", what, name(layout.From), name(layout.To), weights)
+	r.noticef("%s: nodes in columns %s and %s, %s", c.what(), name(layout.From), name(layout.To), weights)
 	r.settleSides(layout)
 	var path string
 	if r.several {

@@ -21,7 +21,6 @@ var foreignMagic = []struct{ magic, advice string }{
 	{"\xd0\xcf\x11\xe0", spreadsheetAdvice},
 	{"\x89HDF", "HDF5 is not supported; save the matrix with scipy.sparse.save_npz or as Matrix Market"},
 	{"MATLAB 5.0 MAT", "MATLAB files are not supported; save the matrix as Matrix Market"},
-	{npyMagic, "this is a dense NumPy array; save a graph with scipy.sparse.save_npz"},
 	{"%PDF-", "this is a PDF document, not a graph"},
 }
 
@@ -103,6 +102,9 @@ func (r *reader) family() (Format, error) {
 		if bytes.HasPrefix(magic, []byte(f.magic)) {
 			return "", errors.New(f.advice)
 		}
+	}
+	if bytes.HasPrefix(magic, []byte(npyMagic)) {
+		return "", wording.Errorf("this is a dense NumPy array; save a graph with scipy.sparse.save_npz" + pointsAdvice)
 	}
 	named := formatOfName(r.in.name)
 	if named == Binary || named == NPZ {

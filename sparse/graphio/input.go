@@ -48,6 +48,8 @@ type input struct {
 	npz    *zip.Reader
 	parts  []columnar.Part // of a folder
 	sample *table.Sample
+	// likePoints says that a columnar table looks more like points than like edges.
+	likePoints bool
 
 	decoded    *bufio.Reader
 	transcoded bool

@@ -10,6 +10,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/qrcut/qrcut/internal/linalg/kernel"
 )
 
 const npyMagic = "\x93NUMPY"
@@ -26,12 +28,13 @@ type array struct {
 	len   int64
 	// byColumns says that the first index varies fastest.
 	byColumns bool
+	start     int64 // of the elements in the file
 	// err is the first error. After it every element is zero.
 	err error
 }
 
 var (
-	npyType  = regexp.MustCompile(`['"]descr['"]:\s*['"]([<>|=])(b1|[iu][1248]|f[48]|[SU][1-9]\d?)['"]`)
+	npyType  = regexp.MustCompile(`['"]descr['"]:\s*['"]([<>|=])(b1|[iu][1248]|f[248]|[SU][1-9]\d?)['"]`)
 	npyShape = regexp.MustCompile(`['"]shape['"]:\s*\(([\d\s,L]*)\)`)
 )
 
@@ -44,9 +47,13 @@ func openArray(name string, r io.Reader) (*array, error) {
 	if string(start[:6]) != npyMagic {
 		return nil, fmt.Errorf("%s is not a NumPy array", name)
 	}
-	length := int(a.order.Uint16(start[8:]))
-	if start[6] > 1 && a.order.Uint16(a.take(2)) != 0 {
+	length, long := int(a.order.Uint16(start[8:])), start[6] > 1
+	if long && a.order.Uint16(a.take(2)) != 0 {
 		return nil, fmt.Errorf("%s has a header longer than the limit of 64 KiB", name)
+	}
+	a.start = int64(10 + length)
+	if long {
+		a.start += 2
 	}
 	header := string(a.take(length))
 	kind, shape := npyType.FindStringSubmatch(header), npyShape.FindStringSubmatch(header)
@@ -54,7 +61,7 @@ func openArray(name string, r io.Reader) (*array, error) {
 		return nil, a.err
 	}
 	if kind == nil || shape == nil {
-		return nil, fmt.Errorf("%s is not an array of booleans, integers or 32- or 64-bit floats", name)
+		return nil, fmt.Errorf("%s is not an array of booleans, integers or floats of up to 64 bits", name)
 	}
 	if kind[1] == ">" {
 		a.order = binary.BigEndian
@@ -120,6 +127,8 @@ func (a *array) int() int64 {
 
 func (a *array) float() float64 {
 	switch {
+	case a.kind == 'f' && a.size == 2:
+		return kernel.Half(a.bits()).Float64()
 	case a.kind == 'f' && a.size == 4:
 		return float64(math.Float32frombits(uint32(a.bits())))
 	case a.kind == 'f':

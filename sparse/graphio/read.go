@@ -113,6 +113,7 @@ type reader struct {
 	ctx     context.Context
 	options *table.Options
 	several bool
+	subject string // what is read, for messages
 	in      *input // the current file
 	edges   edgelist.List
 	turns   []int64 // the counts of edges at which they turn undirected, and directed again
@@ -126,7 +127,7 @@ func newReader(ctx context.Context, s *Settings) (*reader, error) {
 	if err := cmp.Or(argument.NotNil("the context", ctx), s.Validate()); err != nil {
 		return nil, err
 	}
-	r := &reader{ctx: ctx, said: map[string]bool{}}
+	r := &reader{ctx: ctx, subject: "graph", said: map[string]bool{}}
 	if s != nil {
 		r.Settings = *s
 	}
@@ -194,7 +195,7 @@ func (r *reader) read(src io.Reader, name string, last bool) (g *sparse.Graph, e
 				err = r.checkBipartite(g, format)
 			}
 		}
-		return err
+		return r.suggestPoints(err)
 	})
 	if err == nil && g == nil && last {
 		g, err = r.buildEdgeList()

@@ -25,7 +25,7 @@ type Decoder interface {
 type File interface {
 	Columns() []Column
 	Rows() int64
-	// Pages cuts a column into pages, which have Rows values between them. It reads
+	// Pages cuts a column into pages, which have Rows values or lists between them. It reads
 	// next to nothing: the work is in their Decode.
 	Pages(r io.ReaderAt, column int, b Budget) iter.Seq2[Page, error]
 }
@@ -36,6 +36,9 @@ type Column struct {
 	// Holds is empty if the values fit a Vector. Otherwise it says what they are, such
 	// as "lists".
 	Holds string
+	// Vectors says that they are flat lists of numbers. The pages then have the values of all
+	// the lists, one after another.
+	Vectors bool
 }
 
 // A Page is consecutive values of a column. Any number may be decoded at once.
@@ -158,7 +161,7 @@ func (t *Table) Sample(b Budget) ([]table.Row, error) {
 			continue
 		}
 		rest := rows
-		err := t.eachPage(c, b, func(_ *openPart, p Page, done func()) error {
+		err := t.eachPage(c, false, b, func(_ *openPart, p Page, done func()) error {
 			defer done()
 			if err := p.Decode(&v); err != nil {
 				return err

@@ -2,6 +2,7 @@ package columnar
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"sync"
@@ -43,21 +44,11 @@ const (
 // it decodes the next pages on up to threads goroutines, whichever parts and groups of rows
 // they are in.
 func (t *Table) Scan(ctx context.Context, columns []int, threads int, b Budget, use func(*Batch) error) error {
-	ctx, cancel := context.WithCancel(ctx)
-	var running sync.WaitGroup
-	defer running.Wait()
-	defer cancel()
-
-	threads = par.Threads(threads)
-	working, slots := make(chan struct{}, threads), threads+2
+	scan := newScan(ctx, threads)
+	defer scan.stop()
 	streams := make([]*stream, len(columns))
 	for i, c := range columns {
-		s := &stream{ctx: ctx, working: working, running: &running, slots: make(chan struct{}, slots), queue: make(chan *task, slots), spare: make(chan *Vector, slots)}
-		streams[i] = s
-		running.Go(func() {
-			s.err = t.eachPage(c, b, s.start)
-			close(s.queue)
-		})
+		streams[i] = scan.open(t, c, false, b)
 	}
 	batch := Batch{Columns: make([]Vector, len(columns))}
 	for i := range t.parts {
@@ -65,7 +56,7 @@ func (t *Table) Scan(ctx context.Context, columns []int, threads int, b Budget, 
 		batch.part, batch.first = &p.Part, 0
 		for batch.first < p.file.Rows() {
 			n := batchRows
-			for _, s := range streams {
+			for _, s := range streams { // The pages of a file have all its rows.
 				if err := s.fill(); err != nil {
 					return err
 				}
@@ -84,21 +75,49 @@ func (t *Table) Scan(ctx context.Context, columns []int, threads int, b Budget, 
 	return nil
 }
 
+// A scan is the goroutines that decode the pages of some columns.
+type scan struct {
+	ctx     context.Context
+	cancel  func()
+	running sync.WaitGroup
+	working chan struct{} // has an entry for each that is busy
+}
+
+func newScan(ctx context.Context, threads int) *scan {
+	ctx, cancel := context.WithCancel(ctx)
+	return &scan{ctx: ctx, cancel: cancel, working: make(chan struct{}, par.Threads(threads))}
+}
+
+func (s *scan) stop() {
+	s.cancel()
+	s.running.Wait()
+}
+
+// open starts to decode a column of single values, or one of lists.
+func (s *scan) open(t *Table, column int, lists bool, b Budget) *stream {
+	slots := cap(s.working) + 2
+	st := &stream{scan: s, slots: make(chan struct{}, slots), queue: make(chan *task, slots), spare: make(chan *Vector, slots)}
+	s.running.Go(func() {
+		st.err = t.eachPage(column, lists, b, st.start)
+		close(st.queue)
+	})
+	return st
+}
+
 // A stream is the pages of one column, which are decoded in any order and used in theirs.
 type stream struct {
-	ctx     context.Context
-	running *sync.WaitGroup
-	working chan struct{} // has an entry for each busy goroutine of the scan
-	slots   chan struct{} // has entries for the memory of the pages that are not used up
-	queue   chan *task
-	err     error        // why queue was closed
-	spare   chan *Vector // of pages that are used up
+	*scan
+	slots chan struct{} // has entries for the memory of the pages that are not used up
+	queue chan *task
+	err   error        // why queue was closed
+	spare chan *Vector // of pages that are used up
 
 	current *task
 	used    int // of its values
 }
 
 type task struct {
+	part   *openPart
 	slots  int
 	values *Vector
 	done   chan error
@@ -106,7 +125,7 @@ type task struct {
 
 // start waits for room, and has the page decoded.
 func (s *stream) start(part *openPart, p Page, done func()) error {
-	t := &task{slots: int(min(1+p.Bytes/slotBytes, int64(cap(s.slots)))), done: make(chan error, 1)}
+	t := &task{part: part, slots: int(min(1+p.Bytes/slotBytes, int64(cap(s.slots)))), done: make(chan error, 1)}
 	for range t.slots {
 		select {
 		case s.slots <- struct{}{}:
@@ -130,7 +149,7 @@ func (s *stream) start(part *openPart, p Page, done func()) error {
 	return nil
 }
 
-// fill makes the current page one that has values left.
+// fill makes the current page one that has values left, or nil after the last.
 func (s *stream) fill() error {
 	for s.current == nil || s.used == s.current.values.Len() {
 		if s.current != nil {
@@ -143,7 +162,7 @@ func (s *stream) fill() error {
 		}
 		s.current, s.used = <-s.queue, 0
 		if s.current == nil {
-			return s.err // which is not nil, as the pages of a file have all its rows
+			return s.err
 		}
 		if err := <-s.current.done; err != nil {
 			return err
@@ -154,17 +173,17 @@ func (s *stream) fill() error {
 
 // eachPage calls use with the pages of a column. A page can be decoded until its done is
 // called, which use must see to.
-func (t *Table) eachPage(column int, b Budget, use func(part *openPart, p Page, done func()) error) error {
+func (t *Table) eachPage(column int, lists bool, b Budget, use func(part *openPart, p Page, done func()) error) error {
 	for i := range t.parts {
 		part := &t.parts[i]
-		if err := part.eachPage(part.place[column], b, use); err != nil {
+		if err := part.eachPage(part.place[column], lists, b, use); err != nil {
 			return part.wrap(err)
 		}
 	}
 	return nil
 }
 
-func (part *openPart) eachPage(column int, b Budget, use func(*openPart, Page, func()) error) error {
+func (part *openPart) eachPage(column int, lists bool, b Budget, use func(*openPart, Page, func()) error) error {
 	r, closeFile, err := part.Open()
 	if err != nil {
 		return err
@@ -179,9 +198,11 @@ func (part *openPart) eachPage(column int, b Budget, use func(*openPart, Page, f
 
 	var pages iter.Seq2[Page, error]
 	switch own := part.file.Columns(); {
+	case lists && (column >= len(own) || !own[column].Vectors):
+		return errors.New("a column that holds lists of numbers in the first part holds something else in this one")
 	case column >= len(own):
 		pages = part.keys[column-len(own)].pages(part.file.Rows(), b)
-	case own[column].Holds != "":
+	case own[column].Holds != "" && !lists:
 		return fmt.Errorf("the column %s holds %s, where a number or a text is needed in each row", textio.Quote(own[column].Name), own[column].Holds)
 	default:
 		pages = part.file.Pages(r, column, b)

@@ -23,6 +23,9 @@ type Vector struct {
 
 	// Null is empty if no value is missing.
 	Null []bool
+
+	// Continues, in a column of lists, is 0 for each value that starts one.
+	Continues []byte
 }
 
 // A Span is Text[Lo:Hi].
@@ -30,7 +33,7 @@ type Span struct{ Lo, Hi uint32 }
 
 // Reset empties v, and keeps its arrays for the next page.
 func (v *Vector) Reset() {
-	*v = Vector{Ints: v.Ints[:0], Floats: v.Floats[:0], Spans: v.Spans[:0], Null: v.Null[:0]}
+	*v = Vector{Ints: v.Ints[:0], Floats: v.Floats[:0], Spans: v.Spans[:0], Null: v.Null[:0], Continues: v.Continues[:0]}
 }
 
 // Len returns the number of values.

@@ -186,9 +186,9 @@ func (l *Layout) describe() string {
 		}
 		return strconv.Itoa(c + 1)
 	}
-	text := fmt.Sprintf("edge list separated by %s: nodes in columns %s and %s", separatorName(l.Separator), name(l.From), name(l.To))
+	text := fmt.Sprintf("edge list separated by %s: nodes in columns %s and %s", SeparatorName(l.Separator), name(l.From), name(l.To))
 	if l.Lists() {
-		text += ", the second with lists of neighbours separated by " + separatorName(l.list.separator)
+		text += ", the second with lists of neighbours separated by " + SeparatorName(l.list.separator)
 	}
 	used := 3
 	switch {

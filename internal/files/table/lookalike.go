@@ -25,7 +25,7 @@ func (l *Layout) checkLookalike(body []Row, all bool, o *Options) error {
 		return textio.Errorf(first.Line, "%v is cut inside brackets; remove those around an edge, quote names that hold the separator, or "+nameEnds, first, l.From+1, l.To+1)
 	case l.Separator == Blanks && every(body, func(r Row) bool { return strings.HasSuffix(r.Cell(l.From), ":") }):
 		return textio.Errorf(first.Line, "%v looks like a node and its neighbours; save one edge a row, or "+nameEnds, first, l.From+1, l.To+1)
-	case o.Weight == "" && placeholders(l.header) && bareMatrix(body, l.From, all):
+	case o.Weight == "" && Placeholders(l.header) && bareMatrix(body, l.From, all):
 		return wording.Errorf("the numbers look like a matrix; use `Format` matrix if it is an adjacency matrix, or `SourceColumn` 1 `TargetColumn` 2 if the rows are edges")
 	case l.header != nil:
 		return l.checkNodeTable()

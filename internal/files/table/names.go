@@ -202,9 +202,9 @@ func counterparts(names []string) (places [][2]int) {
 
 var placeholder = regexp.MustCompile(`^((v|x|c|col|column|var|field)?\d+)?$`)
 
-// placeholders reports whether a header, which may be nil, has only the names
+// Placeholders reports whether a header, which may be nil, has only the names
 // that programs make up, such as V1 or 0.
-func placeholders(header []string) bool {
+func Placeholders(header []string) bool {
 	return !slices.ContainsFunc(header, func(name string) bool { return !placeholder.MatchString(Key(name)) })
 }
 

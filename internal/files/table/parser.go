@@ -97,7 +97,7 @@ func (p *Parser) edge(cells [][]byte) (e Edge, err error) {
 	n := len(cells)
 	switch {
 	case n <= max(l.From, l.To) || len(cells[l.From]) == 0 || len(cells[l.To]) == 0 && !l.Lists():
-		return e, fmt.Errorf("an edge needs a node in column %d and in column %d, separated by %s, but the row is %v", l.From+1, l.To+1, separatorName(l.Separator), Row{Cells: texts(cells)})
+		return e, fmt.Errorf("an edge needs a node in column %d and in column %d, separated by %s, but the row is %v", l.From+1, l.To+1, SeparatorName(l.Separator), Row{Cells: texts(cells)})
 	case l.Weight >= 0 && (n <= l.Weight || len(cells[l.Weight]) == 0):
 		return e, wording.Errorf("no weight in column %d (`Unweighted` ignores weights)", l.Weight+1)
 	case l.ragged:

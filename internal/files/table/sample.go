@@ -99,7 +99,9 @@ type Sample struct {
 
 // Look skips the rows that o says to, and samples the table that follows
 // without consuming it.
-func Look(r *textio.Reader, o *Options) (*Sample, error) {
+func Look(r *textio.Reader, o *Options) (*Sample, error) { return look(r, o, (*Sample).findSeparator) }
+
+func look(r *textio.Reader, o *Options, findSeparator func(*Sample) error) (*Sample, error) {
 	for range o.SkipRows {
 		if _, ok := r.Line(); !ok {
 			break
@@ -118,7 +120,7 @@ func Look(r *textio.Reader, o *Options) (*Sample, error) {
 		return nil, err
 	}
 	if s.Separator == 0 {
-		if err := s.findSeparator(); err != nil {
+		if err := findSeparator(s); err != nil {
 			return nil, err
 		}
 	}

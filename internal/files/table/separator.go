@@ -80,7 +80,7 @@ func (s *Sample) findSeparator() error {
 	}
 	switch blanks, sure := s.read(Blanks).against(best); {
 	case !sure:
-		return textio.Errorf(s.lines[0].Number, "the columns may be separated by %s or by white space; say which with `Separator` %s or `Separator` space", separatorName(best.separator), markSetting(best.separator))
+		return textio.Errorf(s.lines[0].Number, "the columns may be separated by %s or by white space; say which with `Separator` %s or `Separator` space", SeparatorName(best.separator), markSetting(best.separator))
 	case blanks:
 		s.Separator = Blanks
 	}

@@ -61,7 +61,8 @@ func (d Dialect) CutComment(line []byte) (text []byte, ok bool) {
 	return bytes.CutPrefix(line, []byte("//"))
 }
 
-func separatorName(c byte) string {
+// SeparatorName names a separator for a message.
+func SeparatorName(c byte) string {
 	switch c {
 	case Blanks:
 		return "white space"

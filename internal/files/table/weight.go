@@ -20,7 +20,7 @@ func (l *Layout) findWeight(body []Row, o *Options) (err error) {
 		err = l.weightByKey(body, o)
 	case o.Weight != "":
 		l.Weight, err = Column("`WeightColumn`", o.Weight, l.header, l.width)
-	case placeholders(l.header):
+	case Placeholders(l.header):
 		err = l.weightByPlace(body)
 	default:
 		err = l.weightByName(body)

@@ -1,10 +1,25 @@
 package kernel
 
+import "math"
+
 // Half is an IEEE 754 float16: 11 bits of precision, from 6e-5 to 65504. It is
 // only stored, to halve the bytes that a product moves; arithmetic is in float32.
 // Without hardware to convert it there is nothing to gain, so the functions on it
 // have no portable form. They take blocks whose width is a multiple of 16.
 type Half uint16
+
+// Float64 returns the value of h. It is for reading files, and needs no hardware.
+func (h Half) Float64() float64 {
+	// Moved into a float32, its bits stand for a number 2^(127-15) times too small.
+	x := float64(math.Float32frombits(uint32(h&0x7fff)<<13)) * 0x1p112
+	switch {
+	case h&0x7fff > 0x7c00:
+		return math.NaN()
+	case h&0x7fff == 0x7c00:
+		x = math.Inf(1)
+	}
+	return math.Copysign(x, float64(int16(h)))
+}
 
 // HasHalf reports whether the functions on Half may be called.
 func HasHalf() bool { return useSIMD }

@@ -50,8 +50,9 @@ func (f *file) Rows() int64 { return f.rows }
 
 // A chunk is the pages of one column in one group of rows.
 type chunk struct {
-	start int64
-	codec format.CompressionCodec
+	start  int64
+	values int64 // as declared; needed only for lists, whose pages do not count rows
+	codec  format.CompressionCodec
 }
 
 func (decoder) Open(r io.ReaderAt, size int64, b columnar.Budget) (columnar.File, error) {
@@ -132,7 +133,7 @@ func (f *file) addGroup(g *format.RowGroup, stored int) error {
 		c := &g.Columns[l.index]
 		switch {
 		case c.CryptoMetadata.Value != nil:
-			f.columns[i].Holds = "encrypted values"
+			f.columns[i].Holds, f.columns[i].Vectors = "encrypted values", false
 		case c.FilePath != "":
 			return errors.New("this Parquet file only describes others; name their folder")
 		}
@@ -140,7 +141,7 @@ func (f *file) addGroup(g *format.RowGroup, stored int) error {
 		if at := c.MetaData.DictionaryPageOffset; at > 0 && (at < start || start == 0) {
 			start = at
 		}
-		l.chunks = append(l.chunks, chunk{start, c.MetaData.Codec})
+		l.chunks = append(l.chunks, chunk{start, c.MetaData.NumValues, c.MetaData.Codec})
 	}
 	return nil
 }

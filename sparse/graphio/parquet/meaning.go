@@ -13,6 +13,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/qrcut/qrcut/internal/files/columnar"
+	"github.com/qrcut/qrcut/internal/linalg/kernel"
 )
 
 // A meaning turns stored values into what their logical type says that they are. Nil
@@ -42,8 +43,8 @@ func meaningOf(e *format.SchemaElement) (m meaning, holds string) {
 	switch {
 	case physical < 0 || physical > format.FixedLenByteArray, fixed && (e.TypeLength.V < 1 || e.TypeLength.V > maxFixed):
 		return nil, "values of an unsupported type"
-	case half:
-		return nil, "floats of 16 bits"
+	case half && fixed && e.TypeLength.V == 2:
+		return halves, ""
 	case decimal != nil:
 		return decimals(decimal.Scale), ""
 	case converted(deprecated.Decimal):
@@ -72,6 +73,29 @@ func meaningOf(e *format.SchemaElement) (m meaning, holds string) {
 		return hexadecimal(uuid && e.TypeLength.V == 16), ""
 	}
 	return nil, ""
+}
+
+// isNumber reports whether the values of a leaf are integers or floats, and stand for nothing else.
+func isNumber(e *format.SchemaElement) bool {
+	switch e.LogicalType.Value.(type) {
+	case *format.Float16Type:
+		return e.Type.V == format.FixedLenByteArray && e.TypeLength.V == 2
+	case *format.DecimalType:
+		return e.Type.V == format.Int32 || e.Type.V == format.Int64
+	case nil, *format.IntType:
+		timed := []deprecated.ConvertedType{deprecated.Date, deprecated.TimestampMillis, deprecated.TimestampMicros}
+		return slices.Contains([]format.Type{format.Int32, format.Int64, format.Float, format.Double}, e.Type.V) &&
+			!(e.ConvertedType.Valid && slices.Contains(timed, e.ConvertedType.V))
+	}
+	return false
+}
+
+func halves(v *columnar.Vector) error {
+	for _, s := range v.Spans {
+		v.Floats = append(v.Floats, kernel.Half(binary.LittleEndian.Uint16(v.Text[s.Lo:])).Float64())
+	}
+	v.Spans, v.Single = v.Spans[:0], true
+	return nil
 }
 
 func spelled(spell func([]byte, int64) []byte) meaning {

@@ -51,15 +51,22 @@ func (f *file) Pages(r io.ReaderAt, column int, b columnar.Budget) iter.Seq2[col
 		for g, rows := range f.groups {
 			next := page{leaf: l, r: r, at: l.chunks[g].start, codec: l.chunks[g].codec, budget: b}
 			var dictionaryBytes int64
-			for end := first + rows; first < end; {
+			left := rows // values, nulls included
+			if l.listed {
+				left = l.chunks[g].values
+			}
+			for left > 0 {
 				row := first
+				if !l.listed {
+					row += rows - left
+				}
 				wrap := func(err error) error {
 					if err != nil {
 						err = wording.Errorf("column %s, from row %d: %w", name, row, err)
 					}
 					return err
 				}
-				p, err := next.readHeader(f.end, end-first)
+				p, err := next.readHeader(f.end, left)
 				if err != nil {
 					yield(columnar.Page{}, wrap(err))
 					return
@@ -76,9 +83,10 @@ func (f *file) Pages(r io.ReaderAt, column int, b columnar.Budget) iter.Seq2[col
 					if !yield(columnar.Page{Bytes: p.bytes() + dictionaryBytes, Decode: func(v *columnar.Vector) error { return wrap(p.decode(v)) }}, nil) {
 						return
 					}
-					dictionaryBytes, first = 0, first+int64(p.count)
+					dictionaryBytes, left = 0, left-int64(p.count)
 				}
 			}
+			first += rows
 		}
 	}
 }
@@ -153,7 +161,7 @@ func (p *page) decode(v *columnar.Vector) error {
 		return err
 	}
 	v.Reset()
-	levels, data, err := p.unpack(s)
+	levels, data, err := p.unpack(s, v)
 	if err != nil {
 		return damagedf("%w", err)
 	}
@@ -180,8 +188,10 @@ func (p *page) decode(v *columnar.Vector) error {
 	return nil
 }
 
-// unpack returns the definition level of each row, if the page has any, and the encoded values.
-func (p *page) unpack(s *scratch) (levels, data []byte, err error) {
+// unpack returns the definition level of each value, if the page has any, and the encoded values.
+// The repetition levels of lists go to v.
+func (p *page) unpack(s *scratch, v *columnar.Vector) (levels, data []byte, err error) {
+	var repeats []byte
 	data = s.stored
 	if p.CRC != 0 && crc32.ChecksumIEEE(data) != uint32(p.CRC) {
 		return nil, nil, errors.New("a page does not match its checksum")
@@ -193,7 +203,7 @@ func (p *page) unpack(s *scratch) (levels, data []byte, err error) {
 		if lo < 0 || n < 0 || n > min(len(data), size)-lo {
 			return nil, nil, errShort
 		}
-		levels, data, size = data[lo:lo+n], data[lo+n:], size-lo-n
+		repeats, levels, data, size = data[:lo], data[lo:lo+n], data[lo+n:], size-lo-n
 		compressed = compressed && (h.IsCompressed.V || !h.IsCompressed.Valid)
 	}
 	if compressed && len(data) > 0 {
@@ -210,7 +220,17 @@ func (p *page) unpack(s *scratch) (levels, data []byte, err error) {
 		if e := p.DataPageHeader.V.DefinitionLevelEncoding; e != format.RLE {
 			return nil, nil, fmt.Errorf("its nulls have the encoding %v", e)
 		}
+		if p.listed {
+			if repeats, data, err = cutPrefixed(data); err != nil {
+				return nil, nil, err
+			}
+		}
 		if levels, data, err = cutPrefixed(data); err != nil {
+			return nil, nil, err
+		}
+	}
+	if p.listed {
+		if v.Continues, err = readLevels(v.Continues, repeats, 1, p.count); err != nil {
 			return nil, nil, err
 		}
 	}

@@ -15,6 +15,8 @@ type leaf struct {
 	index int // among all leaves, of which a list of structures has several
 	// defined is the definition level of a value that is there. Lower ones are nulls.
 	defined int
+	// listed says that each row has a list of values.
+	listed bool
 	storage
 	meaning
 	chunks []chunk // by group of rows
@@ -32,6 +34,8 @@ type branch struct {
 	defined  int
 	depth    int
 	repeated bool
+	// nested says that the lists hold lists, or structures of several fields.
+	nested bool
 }
 
 // A schemaReader flattens the tree of a schema, whose elements come parents first. The
@@ -88,6 +92,7 @@ func (s *schemaReader) descend(b branch, e *format.SchemaElement, only bool) (br
 		b.defined++
 	}
 	b.depth++
+	b.nested = b.nested || b.repeated && (repeated || !only)
 	b.repeated = b.repeated || repeated
 	// A long name is repeated in each column below it.
 	n := int64(len(b.path))
@@ -96,7 +101,7 @@ func (s *schemaReader) descend(b branch, e *format.SchemaElement, only bool) (br
 }
 
 func (s *schemaReader) addLeaf(e *format.SchemaElement, b branch) {
-	l := leaf{index: s.stored, defined: b.defined, storage: storage{physical: e.Type.V}}
+	l := leaf{index: s.stored, defined: b.defined, listed: b.repeated, storage: storage{physical: e.Type.V}}
 	s.stored++
 	switch l.physical {
 	case format.Int32, format.Float:
@@ -111,7 +116,7 @@ func (s *schemaReader) addLeaf(e *format.SchemaElement, b branch) {
 	c := columnar.Column{Name: b.path}
 	l.meaning, c.Holds = meaningOf(e)
 	if b.repeated {
-		c.Holds = "lists"
+		c.Holds, c.Vectors = "lists", !b.nested && isNumber(e)
 		if n := len(s.columns); n > 0 && s.columns[n-1] == c {
 			return
 		}
