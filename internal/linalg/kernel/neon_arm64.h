@@ -45,6 +45,27 @@
 // fcmgt v<d>.2d, v<n>.2d, v<m>.2d
 #define FCMGT_D2(m, n, d) WORD $(0x6ee0e400 | (m)<<16 | (n)<<5 | (d))
 
+// fsub v<d>.4s, v<n>.4s, v<m>.4s
+#define FSUB_S4(m, n, d) WORD $(0x4ea0d400 | (m)<<16 | (n)<<5 | (d))
+
+// fsub v<d>.2d, v<n>.2d, v<m>.2d
+#define FSUB_D2(m, n, d) WORD $(0x4ee0d400 | (m)<<16 | (n)<<5 | (d))
+
+// cmgt v<d>.4s, v<n>.4s, v<m>.4s
+#define CMGT_S4(m, n, d) WORD $(0x4ea03400 | (m)<<16 | (n)<<5 | (d))
+
+// sabd v<d>.16b, v<n>.16b, v<m>.16b
+#define SABD_B16(m, n, d) WORD $(0x4e207400 | (m)<<16 | (n)<<5 | (d))
+
+// sdot v<d>.4s, v<n>.16b, v<m>.16b
+#define SDOT_B16(m, n, d) WORD $(0x4e809400 | (m)<<16 | (n)<<5 | (d))
+
+// udot v<d>.4s, v<n>.16b, v<m>.16b
+#define UDOT_B16(m, n, d) WORD $(0x6e809400 | (m)<<16 | (n)<<5 | (d))
+
+// faddp v<d>.4s, v<n>.4s, v<m>.4s
+#define FADDP_S4(m, n, d) WORD $(0x6e20d400 | (m)<<16 | (n)<<5 | (d))
+
 // faddp d<d>, v<n>.2d
 #define FADDP_D2(n, d) WORD $(0x7e70d800 | (n)<<5 | (d))
 

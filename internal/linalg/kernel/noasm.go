@@ -2,10 +2,14 @@
 
 package kernel
 
-import "gonum.org/v1/gonum/blas/blas64"
+import (
+	"unsafe"
+
+	"gonum.org/v1/gonum/blas/blas64"
+)
 
 // With useSIMD false, nothing calls the functions below.
-const simdName, useSIMD = "", false
+const simdName, useSIMD, useByteSIMD, useVNNI = "", false, false, false
 
 func stepSIMD[T Float, D, E Float | Half](*Sparse[T], *Step[T], []D, []E, int, int) int { return 0 }
 
@@ -22,3 +26,8 @@ func squaredNorms(_, _ *float64, _, _, _ int)               {}
 func argMax(_ *int32, _, _, _ *float64, _, _ int, _ uint64) {}
 
 func moveRowsSIMD(_, _ []float32, _, _ []int32, _ []float32, _, _, _ int) {}
+
+func scanSIMD(*Tile, *uint32, int, int, bool)                              {}
+func gatherSIMD(_ *int32, _, _ *uint32, _ int, _ *int32, _ int, _ bool)    {}
+func squaredDistance(*float64, unsafe.Pointer, int, float64, bool) float64 { return 0 }
+func prefetch(unsafe.Pointer, int)                                         {}

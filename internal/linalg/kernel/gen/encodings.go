@@ -25,8 +25,15 @@ var encodings = []encoding{
 	{"FMAXNM_D2", "fmaxnm v<d>.2d, v<n>.2d, v<m>.2d", 0x4e60c400},
 	{"FCMEQ_D2", "fcmeq v<d>.2d, v<n>.2d, v<m>.2d", 0x4e60e400},
 	{"FCMGT_D2", "fcmgt v<d>.2d, v<n>.2d, v<m>.2d", 0x6ee0e400},
+	{"FSUB_S4", "fsub v<d>.4s, v<n>.4s, v<m>.4s", 0x4ea0d400},
+	{"FSUB_D2", "fsub v<d>.2d, v<n>.2d, v<m>.2d", 0x4ee0d400},
+	{"CMGT_S4", "cmgt v<d>.4s, v<n>.4s, v<m>.4s", 0x4ea03400},
+	{"SABD_B16", "sabd v<d>.16b, v<n>.16b, v<m>.16b", 0x4e207400},
+	{"SDOT_B16", "sdot v<d>.4s, v<n>.16b, v<m>.16b", 0x4e809400},
+	{"UDOT_B16", "udot v<d>.4s, v<n>.16b, v<m>.16b", 0x6e809400},
 
 	// These work across lanes.
+	{"FADDP_S4", "faddp v<d>.4s, v<n>.4s, v<m>.4s", 0x6e20d400},
 	{"FADDP_D2", "faddp d<d>, v<n>.2d", 0x7e70d800},
 	{"FMAXNMP_D2", "fmaxnmp v<d>.2d, v<n>.2d, v<m>.2d", 0x6e60c400},
 	{"UMINV_S4", "uminv s<d>, v<n>.4s", 0x6eb1a800},

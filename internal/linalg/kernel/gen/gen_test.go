@@ -55,7 +55,7 @@ func TestMacrosEncodeWhatTheyName(t *testing.T) {
 	goAsm := exec.Command("go", "tool", "asm", "-S", "-p", "main", "-o", filepath.Join(dir, "all.o"), source)
 	goAsm.Env = append(os.Environ(), "GOARCH=arm64")
 	got := code(t, goAsm, `(?m)^\t0x[0-9a-f]{4}((?: [0-9a-f]{2})+) `)
-	llvmAsm := exec.Command(llvm, "-triple=aarch64", "-mattr=+fp16fml", "-show-encoding")
+	llvmAsm := exec.Command(llvm, "-triple=aarch64", "-mattr=+fp16fml,+dotprod", "-show-encoding")
 	llvmAsm.Stdin = strings.NewReader(strings.Join(theirs, "\n"))
 	want := code(t, llvmAsm, `encoding: \[(.*)\]`)
 
