@@ -5,12 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
+	"sync"
 
 	"github.com/qrcut/qrcut/internal/argument"
+	"github.com/qrcut/qrcut/internal/sys/mem"
 	"github.com/qrcut/qrcut/internal/sys/par"
 )
 
@@ -34,25 +33,29 @@ type Neighbors struct {
 
 // Search returns the k nearest others of each point.
 func Search(ctx context.Context, points *Points, k int, settings *Settings) (*Neighbors, error) {
-	return find(ctx, points, points, true, k, settings)
+	return find(ctx, points, points, true, k, settings, choose)
 }
 
-// Query returns the k nearest of the points to each of the queries.
+// Query returns the k nearest of the points to each of the queries. Each call prepares the
+// points anew, so one call with many queries is much faster than many with few.
 func Query(ctx context.Context, points, queries *Points, k int, settings *Settings) (*Neighbors, error) {
-	return find(ctx, points, queries, false, k, settings)
+	return find(ctx, points, queries, false, k, settings, choose)
 }
 
-// Memory estimates the peak bytes in use while Search finds k neighbours of the points,
-// which are included, as is the result.
-func Memory(points *Points, k int, settings *Settings) int64 {
-	if points.Len() == 0 {
-		return 0
-	}
-	n := int64(points.n)
-	return points.bytes() + n*(8*int64(points.dims)+12*min(max(int64(k), 0), n))
+// A search is one call of Search or Query.
+type search struct {
+	Settings
+	ctx             context.Context
+	points, queries *space
+	self            bool // the queries are the points, and none is its own neighbour
+	k               int
+
+	tree  *tree    // made when first needed
+	done  float64  // as last told to Progress
+	frees []func() // of the arrays outside the heap
 }
 
-func find(ctx context.Context, points, queries *Points, self bool, k int, settings *Settings) (*Neighbors, error) {
+func find(ctx context.Context, points, queries *Points, self bool, k int, settings *Settings, choose chooser) (*Neighbors, error) {
 	set, err := settings.resolve()
 	if err := cmp.Or(err, argument.NotNil("knn: the context", ctx)); err != nil {
 		return nil, err
@@ -65,56 +68,84 @@ func find(ctx context.Context, points, queries *Points, self bool, k int, settin
 	case k < 1:
 		return nil, fmt.Errorf("knn: %d neighbours: need 1 or more", k)
 	}
-	var rows [2][][]float64
-	for side, p := range []*Points{points, queries} {
-		for i := range p.n {
-			row := p.Row(nil, i)
-			if set.Metric == Cosine {
-				norm := floats.Norm(row, 2)
-				if norm == 0 {
-					return nil, fmt.Errorf("knn: row %d is all zeros, and has no cosine with another; drop it, or use the Euclidean distance", i)
-				}
-				floats.Scale(1/norm, row)
-			}
-			rows[side] = append(rows[side], row)
-		}
-	}
-	k = min(k, points.n)
+	s := &search{Settings: set, ctx: ctx, self: self, k: min(k, points.n)}
 	if self {
-		k = min(k, points.n-1)
+		s.k = min(k, points.n-1)
 	}
-	res := &Neighbors{K: k, Indices: make([]int32, queries.n*k), Distances: make([]float64, queries.n*k), Exact: true, Recall: 1}
-	par.Do(set.Threads, queries.n, func(_, i int) {
-		if k == 0 || ctx.Err() != nil {
-			return
-		}
-		indices, distances := res.Indices[i*k:][:0:k], res.Distances[i*k:][:0:k]
-		for j, y := range rows[0] {
-			d := 0.0
-			for c, x := range rows[1][i] {
-				d += (x - y[c]) * (x - y[c])
-			}
-			if set.Metric == Cosine {
-				d /= 2
-			} else {
-				d = math.Sqrt(d)
-			}
-			if self && i == j || len(indices) == k && d >= distances[k-1] {
-				continue
-			}
-			kept := min(len(indices), k-1)
-			at := kept
-			for at > 0 && distances[at-1] > d {
-				at--
-			}
-			indices, distances = slices.Insert(indices[:kept], at, int32(j)), slices.Insert(distances[:kept], at, d)
-		}
-	})
-	if err := ctx.Err(); err != nil {
+	defer s.freeFrom(0)
+	if err := s.measure(points, queries); err != nil {
 		return nil, err
 	}
-	if set.Progress != nil {
-		set.Progress(1)
+	if s.k == 0 {
+		return s.newResult(1), s.each(1, 0, 1, nil)
+	}
+	res, err := s.run(choose(points.n, queries.n, points.dims, s.k, s.Exact))
+	if err != nil {
+		return nil, err
+	}
+	if err := s.each(1, s.queries.n, 4096, func(_, lo, hi int) { s.points.finish(res, lo, hi) }); err != nil {
+		return nil, err
 	}
 	return res, nil
+}
+
+// run returns the neighbours with their squared distances in s.points.
+func (s *search) run(m method) (*Neighbors, error) {
+	switch m {
+	case byTree:
+		return s.byTree()
+	case byScreen:
+		return s.byScreen()
+	}
+	return s.byCells()
+}
+
+func (s *search) newResult(queries int) *Neighbors {
+	return &Neighbors{K: s.k, Indices: mem.Make[int32](queries * s.k), Distances: mem.Make[float64](queries * s.k), Exact: true, Recall: 1}
+}
+
+// each is par.Range that heeds the context. The loop is the given share of the work that is left.
+func (s *search) each(share float64, n, grain int, f func(worker, lo, hi int)) error {
+	from := s.done
+	tell := func(part float64) {
+		s.done = max(s.done, 1-(1-from)*(1-share*part))
+		if s.Progress != nil && share > 0 {
+			s.Progress(s.done)
+		}
+	}
+	par.Range(s.Threads, n, grain, func(worker, lo, hi int) {
+		if s.ctx.Err() != nil {
+			return
+		}
+		if worker == 0 { // It is the caller's goroutine.
+			tell(float64(lo) / float64(n))
+		}
+		f(worker, lo, hi)
+	})
+	if err := s.ctx.Err(); err != nil {
+		return err
+	}
+	tell(1)
+	return nil
+}
+
+// freeFrom releases the arrays outside the heap, but for the first so many.
+func (s *search) freeFrom(first int) {
+	for _, free := range s.frees[first:] {
+		free()
+	}
+	s.frees = slices.Delete(s.frees, first, len(s.frees))
+}
+
+// perWorker returns a function that gives each worker a T of its own, made at first use.
+func perWorker[T any](create func() *T) func(worker int) *T {
+	made := new(sync.Map)
+	return func(worker int) *T {
+		v, ok := made.Load(worker)
+		if !ok {
+			v = create()
+			made.Store(worker, v)
+		}
+		return v.(*T)
+	}
 }
