@@ -73,6 +73,7 @@ var api = []any{
 	knn.Metric.MarshalText, knn.Metric.String, (*knn.Metric).UnmarshalText,
 
 	graphio.CheckNodeWrite, graphio.CheckWrite, graphio.Detect, graphio.Formats, graphio.ParseFormat, graphio.ParseHeader,
+	graphio.ReadShare, graphio.WriteShare,
 	graphio.Read, graphio.ReadFile, graphio.ReadFiles, graphio.ReadLabels, graphio.ReadPoints, graphio.Write, graphio.NewLabelWriter, graphio.NewRowWriter, graphio.WriteTable,
 	(*graphio.NodeWriter).Close, (*graphio.NodeWriter).WriteLabels, (*graphio.NodeWriter).WriteRows,
 	graphio.Header.String, (*graphio.Settings).Validate,
@@ -180,6 +181,9 @@ func awkwardArguments(t *testing.T, solo cluster.Group) samples {
 		changed(func(r *cluster.Result) { r.Labels = []int{9} }),
 		changed(func(r *cluster.Result) { r.Values = []float64{math.NaN()} }))
 	fixed(s, solo)
+	fixed[graphio.Group](s, solo)
+	fixed(s, new(graphio.Share), &graphio.Share{Offsets: []int64{0, 1, 2}, Columns: []int32{1, 0}}, &graphio.Share{Offsets: []int64{0, 3}},
+		&graphio.Share{Offsets: []int64{0, 0}, IDs: sparse.IntIDs([]int64{1, 2})})
 	newShare := func() *cluster.Share { return must(cluster.NewShare(solo, []int64{0, 1, 2}, []int32{1, 0}, nil, 0)) }
 	offer(s, func() []*cluster.Share { return []*cluster.Share{{}, newShare()} })
 	fixed(s, new(cluster.ShareResult), &cluster.ShareResult{Result: res}, must(newShare().Spectral(t.Context(), 2, nil)),

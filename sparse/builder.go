@@ -3,7 +3,6 @@ package sparse
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
@@ -85,12 +84,11 @@ func (b *Builder) Build(ctx context.Context, n int, s *Settings) (*Graph, error)
 		return nil, err
 	}
 	if math.IsInf(rows.Volume, 0) {
-		return nil, errOverflow
+		return nil, merge.ErrOverflow
 	}
 	g := &Graph{offsets: rows.Offsets, columns: rows.Columns, weights: rows.Weights, loops: rows.Loops, threads: set.Threads}
 	if rows.Differing > 0 && set.Notice != nil {
-		set.Notice(wording.Spell(set.Spell).Sprintf("the two directions have different weights on %d of %d edges: took their %v (`Symmetrize` max, sum or mean)",
-			rows.Differing, g.Edges(), set.Symmetrize))
+		set.Notice(wording.Spell(set.Spell).Sprintf(merge.DifferingNotice, rows.Differing, g.Edges(), set.Symmetrize))
 	}
 	return g, nil
 }
@@ -129,5 +127,3 @@ func validWeight(w float64) bool { return w >= 0 && w <= math.MaxFloat64 }
 func weightError(u, v int64, w float64) error {
 	return fmt.Errorf("sparse: the edge from node %d to node %d has weight %v: weights must be finite and not negative", u, v, w)
 }
-
-var errOverflow = errors.New("sparse: the weights add up to more than a float64 holds: scale them all down")

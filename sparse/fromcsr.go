@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/qrcut/qrcut/internal/ranks/group"
+	"github.com/qrcut/qrcut/internal/rows/merge"
 	"github.com/qrcut/qrcut/internal/rows/symmetry"
 )
 
@@ -30,7 +31,7 @@ func FromCSR(offsets []int64, columns []int32, weights []float64, s *Settings) (
 	if weights == nil || set.Symmetrize != SymmetrizeSum {
 		if census, err := symmetry.Survey(group.Solo{}, offsets, columns, weights, set.Threads); err == nil && census.Symmetric {
 			if census.Overflows {
-				return nil, errOverflow
+				return nil, merge.ErrOverflow
 			}
 			g.loops = int(census.Loops)
 			if !census.Weighted {

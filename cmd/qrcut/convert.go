@@ -42,6 +42,9 @@ to its nearest others.`,
 		RunE: a.action(func(ctx context.Context, args []string) error {
 			inputs := points.files(args[:len(args)-1])
 			out.name = args[len(args)-1]
+			if a.convertOnRanks != nil {
+				return a.convertOnRanks(ctx, cmd, &read, &out, inputs)
+			}
 			if err := errors.Join(points.check(cmd), read.check(inputs...), out.check(a, inputs)); err != nil {
 				return err
 			}

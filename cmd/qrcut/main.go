@@ -41,6 +41,8 @@ type app struct {
 
 	// onRanks does the cluster command if the process is one of several ranks.
 	onRanks func(context.Context, *clusterJob) error
+	// convertOnRanks likewise does convert.
+	convertOnRanks func(ctx context.Context, cmd *cobra.Command, read *graphReader, out *graphWriter, inputs []string) error
 
 	quiet     bool
 	threads   int

@@ -14,6 +14,7 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/qrcut/qrcut/cluster"
@@ -28,7 +29,7 @@ func (a *app) checkCommand(c cluster.Group, args []string) error {
 		return errors.New("the ranks were given different command lines")
 	}
 	cmd, _, err := a.rootCommand().Find(args)
-	if err != nil || !cmd.HasParent() || cmd.Name() == "cluster" || cmd.Name() == "version" {
+	if err != nil || !cmd.HasParent() || slices.Contains([]string{"cluster", "convert", "version"}, cmd.Name()) {
 		return nil // An unknown command is reported as usual.
 	}
 	return errors.New(cmd.Name() + " does not work on several ranks; run it without mpirun")
@@ -44,8 +45,7 @@ var rankFlags = strings.Fields(`
 	clusters resolution max-k tune autotune largest-component regularize refine min-strength warm-start
 	operator method rotation kmeans kmeans-start sampling gamma delta solver tol max-products seed
 	output clusters-table report plot model embedding membership strength threads max-memory quiet
-	format symmetrize source-column target-column weight-column unweighted
-	header skip-rows separator list-separator comment encoding decimal max-nodes max-decompressed`)
+	` + rankReadingFlags)
 
 // A rankJob is one rank's part in a run of the cluster command.
 type rankJob struct {
@@ -54,10 +54,10 @@ type rankJob struct {
 }
 
 func (j rankJob) run(ctx context.Context) error {
-	if err := j.checkFlags(); err != nil {
+	if err := checkRankFlags(j.cmd, rankFlags); err != nil {
 		return err
 	}
-	j.shareMachine()
+	j.settings.Threads, j.settings.MaxMemory = j.shareMachine(j.c, j.cmd)
 	var err error
 	if j.c.Rank() == 0 {
 		err = j.reserve()
@@ -120,11 +120,11 @@ func (j rankJob) cluster(ctx context.Context, g *cluster.Share) (*cluster.ShareR
 	return g.Spectral(ctx, j.k, &j.settings)
 }
 
-// checkFlags refuses, by name, what needs the whole graph in one process.
-func (j rankJob) checkFlags() error {
+// checkRankFlags refuses, by name, each flag in use that is not allowed on several ranks.
+func checkRankFlags(cmd *cobra.Command, allowed []string) error {
 	var refused []string
-	j.cmd.Flags().Visit(func(f *pflag.Flag) {
-		if !slices.Contains(rankFlags, f.Name) && f.Value.String() != "false" {
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		if !slices.Contains(allowed, f.Name) && f.Value.String() != "false" {
 			refused = append(refused, flagName(f))
 		}
 	})

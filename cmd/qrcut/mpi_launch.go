@@ -12,6 +12,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/qrcut/qrcut/cluster"
 	"github.com/qrcut/qrcut/cluster/mpi"
 	"github.com/qrcut/qrcut/cmd/qrcut/internal/memlimit"
@@ -56,6 +58,7 @@ func (a *app) runRank(c cluster.Group, args []string) int {
 		return exitUsage
 	}
 	a.onRanks = func(ctx context.Context, j *clusterJob) error { return rankJob{j, c}.run(ctx) }
+	a.convertOnRanks = rankConverter{a, c}.run
 	return a.runGuarded(args)
 }
 
@@ -83,20 +86,22 @@ func launchedAlone() bool {
 
 // shareMachine divides the default threads among the ranks that may run on the same
 // processors, and the default memory among those on the same machine.
-func (j rankJob) shareMachine() {
+func (a *app) shareMachine(c cluster.Group, cmd *cobra.Command) (threads int, memory int64) {
 	// Where the system does not say, all ranks count as neighbours.
 	host, _ := os.Hostname()
 	status, _ := os.ReadFile("/proc/self/status")
 	processors := regexp.MustCompile(`Cpus_allowed:.*`).Find(status)
 	sharing := func(key int64) int {
-		return len(slices.DeleteFunc(comm.Gather(j.c, key), func(other int64) bool { return other != key }))
+		return len(slices.DeleteFunc(comm.Gather(c, key), func(other int64) bool { return other != key }))
 	}
 	onMachine, onProcessors := sharing(fingerprint(host)), sharing(fingerprint(host, string(processors)))
-	if j.threads == 0 {
-		j.settings.Threads = max(1, runtime.GOMAXPROCS(0)/onProcessors)
-		runtime.GOMAXPROCS(j.settings.Threads)
+	threads, memory = a.threads, a.maxMemory
+	if threads == 0 {
+		threads = max(1, runtime.GOMAXPROCS(0)/onProcessors)
+		runtime.GOMAXPROCS(threads)
 	}
-	if !j.cmd.Flags().Changed("max-memory") {
-		j.settings.MaxMemory = memlimit.Share(onMachine)
+	if !cmd.Flags().Changed("max-memory") {
+		memory = memlimit.Share(onMachine)
 	}
+	return threads, memory
 }

@@ -207,7 +207,7 @@ func TestRanksFailTogether(t *testing.T) {
 		{"cluster g.txt -o labels.tsv --warm-start bad.txt", exitFailure, "bad.txt: this is not a qrcut model"},
 		{"cluster g.txt -o labels.tsv --warm-start none.qrm", exitFailure, "none.qrm: no such file"},
 		{"cluster g.txt -o labels.tsv --model /dev/full", exitFailure, "no space left"},
-		{"convert g.txt g.qrg", exitUsage, "convert does not work on several ranks"},
+		{"info g.txt", exitUsage, "info does not work on several ranks"},
 		{"cluster g.txt -k 2 --max-products 5 -q --solver chebyshev", exitNotConverged, "raise --max-products or --tol, or leave --solver at auto; the outputs"},
 	} {
 		began := time.Now()

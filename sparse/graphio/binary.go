@@ -1,13 +1,15 @@
 package graphio
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/qrcut/qrcut/internal/files/qrg"
 	"github.com/qrcut/qrcut/sparse"
 )
 
-func readBinary(r *reader) (*sparse.Graph, error) {
+// openBinary opens the current file, of which this process is to read one of so many shares.
+func (r *reader) openBinary(shares int) (*qrg.File, error) {
 	file, err := r.in.random()
 	if err != nil {
 		return nil, err
@@ -16,14 +18,16 @@ func readBinary(r *reader) (*sparse.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	// Here every node is backed by bytes of the file.
-	if err := r.checkNodes(int64(f.Nodes), int64(f.Nodes)); err != nil {
-		return nil, err
-	}
-	if err := r.checkMemory(f.Size()); err != nil {
-		return nil, err
-	}
 	f.Threads = r.Threads
+	// Here every node is backed by bytes of the file.
+	return f, cmp.Or(r.checkNodes(int64(f.Nodes), int64(f.Nodes)), r.checkMemory(f.Size()/int64(shares)))
+}
+
+func readBinary(r *reader) (*sparse.Graph, error) {
+	f, err := r.openBinary(1)
+	if err != nil {
+		return nil, err
+	}
 	raw, err := f.All(r.ctx)
 	if err != nil {
 		return nil, err

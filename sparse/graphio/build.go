@@ -66,10 +66,14 @@ const (
 )
 
 func (r *reader) checkMemory(need int64) error {
-	if r.MaxMemory > 0 && need > r.MaxMemory {
-		return wording.Errorf("reading the %s needs at least %s of memory, and the limit is %s (`MaxMemory`)", r.subject, wording.Bytes(need), wording.Bytes(r.MaxMemory))
+	switch {
+	case r.MaxMemory == 0 || need <= r.MaxMemory:
+		return nil
+	case r.edges.Ranks != nil:
+		return wording.Errorf("to read its share, rank %d needs at least %s and its limit is %s; use more machines or raise `MaxMemory`",
+			r.edges.Ranks.Rank(), wording.Bytes(need), wording.Bytes(r.MaxMemory))
 	}
-	return nil
+	return wording.Errorf("reading the %s needs at least %s of memory, and the limit is %s (`MaxMemory`)", r.subject, wording.Bytes(need), wording.Bytes(r.MaxMemory))
 }
 
 func ones(n int) []float64 { return slices.Repeat([]float64{1}, n) }

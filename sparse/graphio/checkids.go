@@ -11,48 +11,66 @@ import (
 
 	"github.com/qrcut/qrcut/internal/files/table"
 	"github.com/qrcut/qrcut/internal/files/textio"
+	"github.com/qrcut/qrcut/internal/ranks/comm"
+	"github.com/qrcut/qrcut/internal/ranks/group"
 	"github.com/qrcut/qrcut/internal/wording"
+	"github.com/qrcut/qrcut/sparse/graphio/internal/share"
 )
 
-// checkNames looks for the damage that data frames and spreadsheets do to a column
-// of integers, which would add or split nodes.
-func (r *reader) checkNames(names []string) error {
+// checkNames looks for the damage that data frames and spreadsheets do to a column of integers,
+// which would add or split nodes. Each process of g has the names of consecutive nodes, and has
+// tells which of their whole numbers were read as ids.
+func (r *reader) checkNames(g group.Group, names []string, has func(id string) bool) error {
 	if r.StringIDs {
 		return nil
 	}
 	l := &r.edges
-	few := l.Strays > 0 && l.Strays <= max(2, len(names)/100) && len(names) > 2*l.Strays
-	for _, name := range names {
-		if table.Digits(name) {
-			continue
-		}
+	_, total := group.Span(g, len(names))
+	few := l.Strays > 0 && l.Strays <= max(2, total/100) && total > 2*l.Strays
+	check := func(name string) error {
 		if few {
 			if err := table.CheckID(name); err != nil {
 				return fmt.Errorf("%w (the first id that is no integer is on %s)", err, l.StrayAt)
 			}
 		}
-		if name[0]-'0' > 9 || !strings.ContainsAny(name, ".,+") {
-			continue
-		}
-		v, err := strconv.ParseFloat(strings.Replace(name, ",", ".", 1), 64)
-		if err != nil || v != math.Trunc(v) {
-			continue
-		}
-		if whole := strconv.FormatFloat(v, 'f', 0, 64); l.Names.Find([]byte(whole)) >= 0 {
+		switch whole, ok := floatID(name); {
+		case ok && has(whole):
 			return wording.Errorf("the ids %.60q and %s may be one node, saved once as a float; save the ids as integers, or use `StringIDs` if they are two nodes", name, whole)
-		}
-		if len(names) > l.Strays && strings.Contains(name, "E+") {
+		case ok && total > l.Strays && strings.Contains(name, "E+"):
 			return wording.Errorf("the id %.60q among integers looks rounded by a spreadsheet; save the ids as text, or use `StringIDs` if it is a name", name)
 		}
+		return nil
 	}
-	if err := table.CheckList(l.Stray); err != nil && r.ListSeparator == "" && len(names) > 2*l.Strays && slices.Contains(names, l.Stray) {
+	var err error
+	for i := 0; i < len(names) && err == nil; i++ {
+		err = check(names[i])
+	}
+	if err := r.agree(g, err); err != nil {
+		return err
+	}
+	strayIsNode := comm.Any(g, slices.Contains(names, l.Stray))
+	if err := table.CheckList(l.Stray); err != nil && r.ListSeparator == "" && total > 2*l.Strays && strayIsNode {
 		return fmt.Errorf("%w (it is on %s)", err, l.StrayAt)
 	}
-	if few && slices.Contains(names, l.Stray) {
+	if few && strayIsNode {
 		r.noticef("nearly all ids are integers, but %s on %s is not; it was read as a node", textio.Quote(l.Stray), l.StrayAt)
 	}
-	r.noticeTwins(names, "nodes")
+	if total <= typedNames {
+		r.noticeTwins(share.GatherTexts(g, names), "nodes")
+	}
 	return nil
+}
+
+// floatID returns the integer that a name such as 1.0 or 1E+15 stands for.
+func floatID(name string) (string, bool) {
+	if name[0]-'0' > 9 || !strings.ContainsAny(name, ".,+") {
+		return "", false
+	}
+	v, err := strconv.ParseFloat(strings.Replace(name, ",", ".", 1), 64)
+	if err != nil || v != math.Trunc(v) {
+		return "", false
+	}
+	return strconv.FormatFloat(v, 'f', 0, 64), true
 }
 
 // typedNames is more names than people type: a longer list has no slips to look for.

@@ -1,13 +1,11 @@
 package graphio
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"sync/atomic"
 
 	"github.com/qrcut/qrcut/internal/files/columnar"
@@ -31,18 +29,6 @@ func (in *input) isParquet() bool {
 	return in.parts != nil || head == parquetMagic+"\x15" || len(head) > 4 && head[:4] == "PARE" && head[4] == 0x1c
 }
 
-// listParts takes a directory as the parts of a Parquet table.
-func (in *input) listParts(dir string) (err error) {
-	in.bytes = bufio.NewReader(strings.NewReader(""))
-	if in.r.Format == "" || in.r.Format == Parquet {
-		in.parts, err = columnar.Folder(dir, parquetMagic)
-	}
-	if err == nil && in.parts == nil {
-		err = errors.New("this is a directory; name the files in it")
-	}
-	return err
-}
-
 // A columnarInput is the current file or folder as a table.
 type columnarInput struct {
 	*columnar.Table
@@ -56,7 +42,7 @@ func (r *reader) openColumnar() (*columnarInput, error) {
 	if !ok {
 		return nil, errors.New("this is Parquet; to read it, put parquet.Decoder() from package graphio/parquet in the settings")
 	}
-	c, parts := &columnarInput{r: r}, r.in.parts
+	c, in, parts := &columnarInput{r: r}, r.in, r.in.parts
 	if parts == nil {
 		f, err := r.in.random()
 		if err != nil {
@@ -69,7 +55,7 @@ func (r *reader) openColumnar() (*columnarInput, error) {
 		if r.in.parts != nil {
 			parts[i].Open = func() (io.ReaderAt, func(), error) {
 				f, done, err := p.Open()
-				return countedAt{f, r.in}, done, err
+				return countedAt{f, in}, done, err
 			}
 		}
 	}
@@ -111,28 +97,42 @@ const pandasIndex = "__index_level_0__"
 
 // readColumnar adds the current table to r.edges.
 func (r *reader) readColumnar() error {
+	c, layout, err := r.sniffColumnar()
+	if layout == nil {
+		return err
+	}
+	if err := r.edges.Join(layout.Weight >= 0); err != nil {
+		return err
+	}
+	err = r.edges.ReadColumns(r.ctx, c.Table, layout, c.budget(), r.pathAmongSeveral(r.in.path))
+	// The columns that were not needed count as read.
+	return cmp.Or(err, r.advance(int(max(0, c.size-r.in.raw.Load()))))
+}
+
+// sniffColumnar opens the current table and finds its edges. The layout is nil if it has none.
+func (r *reader) sniffColumnar() (*columnarInput, *table.Layout, error) {
 	if r.ListSeparator != "" && r.ListSeparator != "none" {
-		return wording.Errorf("`ListSeparator` is for text; save the Parquet table with a row for each edge")
+		return nil, nil, wording.Errorf("`ListSeparator` is for text; save the Parquet table with a row for each edge")
 	}
 	c, err := r.openColumnar()
 	switch {
 	case err != nil:
-		return err
+		return nil, nil, err
 	case c.Rows == 0 && r.several:
 		r.notice("no edges in this file")
-		return nil
+		return nil, nil, nil
 	case c.Rows == 0:
-		return errors.New("no edges: the table has no rows")
+		return nil, nil, errors.New("no edges: the table has no rows")
 	}
 	r.in.likePoints = table.LikePoints(c.sample) || slices.ContainsFunc(c.Columns, func(c columnar.Column) bool { return c.Vectors })
 	layout, err := c.chooseEdgeColumns()
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	name := func(i int) string { return textio.Quote(c.Columns[i].Name) }
 	for _, end := range []int{layout.From, layout.To} {
 		if holds := c.Columns[end].Holds; holds != "" {
-			return wording.Errorf("the column %s holds %s, and no single node; save a row for each edge, or choose `SourceColumn` and `TargetColumn` among %s",
+			return nil, nil, wording.Errorf("the column %s holds %s, and no single node; save a row for each edge, or choose `SourceColumn` and `TargetColumn` among %s",
 				name(end), holds, table.List(columnar.Names(c.Columns)))
 		}
 	}
@@ -142,13 +142,7 @@ func (r *reader) readColumnar() error {
 	}
 	r.noticef("%s: nodes in columns %s and %s, %s", c.what(), name(layout.From), name(layout.To), weights)
 	r.settleSides(layout)
-	var path string
-	if r.several {
-		path = r.in.path
-	}
-	err = r.edges.ReadColumns(r.ctx, c.Table, layout, c.budget(), path)
-	// The columns that were not needed count as read.
-	return cmp.Or(err, r.advance(int(max(0, c.size-r.in.raw.Load()))))
+	return c, layout, nil
 }
 
 // chooseEdgeColumns applies the rules for text. The keys that a folder is partitioned by

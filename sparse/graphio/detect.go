@@ -54,6 +54,7 @@ func Detect(ctx context.Context, path string, s *Settings) (f Format, wrapping s
 	if err != nil {
 		return "", "", err
 	}
+	r.textFolders = true
 	err = r.withFile(path, func(src io.Reader, name string) error {
 		return r.with(src, name, func() (err error) {
 			f, err = r.detect()
@@ -91,6 +92,8 @@ func (r *reader) family() (Format, error) {
 	switch {
 	case r.Format != "":
 		return r.Format, nil
+	case r.in.texts != nil:
+		return EdgeList, nil
 	case r.in.npz != nil:
 		return NPZ, nil
 	case r.in.isParquet():

@@ -46,7 +46,8 @@ type input struct {
 	bytes  *bufio.Reader
 	file   *io.SectionReader // the same bytes at random, if they are a plain file
 	npz    *zip.Reader
-	parts  []columnar.Part // of a folder
+	parts  []columnar.Part // of a folder of Parquet
+	texts  []columnar.Part // of a folder of text
 	sample *table.Sample
 	// likePoints says that a columnar table looks more like points than like edges.
 	likePoints bool
@@ -66,12 +67,13 @@ type input struct {
 // layers around the content end as they should.
 func (r *reader) with(src io.Reader, name string, use func() error) error {
 	in := &input{r: r, path: name, name: name}
+	outer := r.in // a folder
 	r.in = in
 	defer func() {
 		for _, release := range in.release {
 			release()
 		}
-		r.in = nil
+		r.in = outer
 	}()
 	if f, ok := src.(*os.File); ok {
 		info, err := f.Stat()

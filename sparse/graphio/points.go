@@ -165,16 +165,19 @@ func (r *reader) refuseForeignPoints() error {
 
 const pointsAdvice = "; if the rows are points, use `ReadPoints`"
 
+func (in *input) looksLikePoints() bool {
+	return in.likePoints || in.sample != nil && table.LikePoints(in.sample.Rows)
+}
+
 // suggestPoints returns the result of reading a table as a graph. If the table looks like
-// points, an error says so too, or else a notice.
-func (r *reader) suggestPoints(err error) error {
+// points, an error says so too, or else a notice if the first id that is no integer, stray, is a fraction.
+func (r *reader) suggestPoints(likePoints bool, stray string, err error) error {
 	_, explained := errors.AsType[layerError](err)
-	likePoints := r.in.likePoints || r.in.sample != nil && table.LikePoints(r.in.sample.Rows)
 	switch {
 	case !likePoints, explained, r.ctx.Err() != nil, r.Format != "", r.SourceColumn != "":
 	case err != nil:
 		return wording.Errorf("%w"+pointsAdvice, err)
-	case table.Numeric(r.edges.Stray):
+	case table.Numeric(stray):
 		r.noticef("some nodes are named by fractions" + pointsAdvice)
 	}
 	return err

@@ -24,34 +24,17 @@ func ReadFile(ctx context.Context, path string, s *Settings) (*sparse.Graph, err
 }
 
 // ReadFiles reads one graph from one file of any format, or from several edge
-// lists and Parquet tables, in which equal ids are the same node.
+// lists and Parquet tables, in which equal ids are the same node. A folder is one
+// edge list or table, in parts.
 func ReadFiles(ctx context.Context, paths []string, s *Settings) (*sparse.Graph, error) {
 	r, err := newReader(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	if len(paths) == 0 {
-		return nil, errors.New("no graph file was given")
+	if err := r.begin(paths); err != nil {
+		return nil, err
 	}
 	defer r.edges.Release()
-	r.several = len(paths) > 1
-	sized := true
-	for _, path := range paths {
-		if r.isStdin(path) {
-			sized = false
-			continue
-		}
-		// A mistyped last name should not wait for the first files to be read.
-		info, err := os.Stat(path)
-		if err != nil {
-			return nil, r.inFile(path, err)
-		}
-		r.total += info.Size()
-		sized = sized && info.Mode().IsRegular()
-	}
-	if !sized {
-		r.total = 0
-	}
 	var g *sparse.Graph
 	for i, path := range paths {
 		err := r.withFile(path, func(f io.Reader, name string) (err error) {
@@ -63,6 +46,32 @@ func ReadFiles(ctx context.Context, paths []string, s *Settings) (*sparse.Graph,
 		}
 	}
 	return g, nil
+}
+
+// begin prepares to read one graph from the files.
+func (r *reader) begin(paths []string) error {
+	if len(paths) == 0 {
+		return errors.New("no graph file was given")
+	}
+	r.several, r.textFolders = len(paths) > 1, true
+	sized := true
+	for _, path := range paths {
+		if r.isStdin(path) {
+			sized = false
+			continue
+		}
+		// A mistyped last name should not wait for the first files to be read.
+		info, err := os.Stat(path)
+		if err != nil {
+			return r.inFile(path, err)
+		}
+		r.total += info.Size()
+		sized = sized && info.Mode().IsRegular()
+	}
+	if !sized {
+		r.total = 0
+	}
+	return nil
 }
 
 // Read reads a graph from r. The name appears in errors, and its extension may
@@ -118,6 +127,9 @@ type reader struct {
 	edges   edgelist.List
 	turns   []int64 // the counts of edges at which they turn undirected, and directed again
 
+	textFolders bool     // a folder may be an edge list
+	held        *[]heard // if not nil, takes the notices, which are said later
+
 	mu          sync.Mutex // for the callbacks, and what follows
 	said        map[string]bool
 	done, total int64
@@ -139,18 +151,31 @@ func newReader(ctx context.Context, s *Settings) (*reader, error) {
 	return r, err
 }
 
-// notice passes on a notice, once even if it holds for many files.
-func (r *reader) notice(text string) {
+// A heard is a notice, and the file that it is about if there are several. Of those about single
+// lines of a table, only the first of each Kind counts.
+type heard struct{ Path, Text, Kind string }
+
+func (r *reader) notice(text string) { r.hear(heard{Text: text}) }
+
+// hear passes on a notice, once even if it holds for many files.
+func (r *reader) hear(h heard) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if r.Notice == nil || r.said[text] {
+	if r.several && r.in != nil && h.Path == "" {
+		h.Path = r.in.path
+	}
+	if r.held != nil {
+		*r.held = append(*r.held, h)
 		return
 	}
-	r.said[text] = true
-	if r.several && r.in != nil {
-		text = r.in.path + ": " + text
+	if r.Notice == nil || r.said[h.Text] {
+		return
 	}
-	r.Notice(text)
+	r.said[h.Text] = true
+	if h.Path != "" {
+		h.Text = h.Path + ": " + h.Text
+	}
+	r.Notice(h.Text)
 }
 
 func (r *reader) noticef(format string, args ...any) {
@@ -179,23 +204,20 @@ func (r *reader) read(src io.Reader, name string, last bool) (g *sparse.Graph, e
 			return err
 		}
 		c, err := lookup(format)
+		err = cmp.Or(err, r.checkFormat(format))
 		switch {
 		case err != nil:
 		case format == EdgeList:
 			err = r.readEdgeList()
 		case format == Parquet:
 			err = r.readColumnar()
-		case r.several:
-			err = fmt.Errorf("only edge lists can be joined into one graph, and this file's format is %s; convert it first", format)
-		case r.SourceColumn != "" || r.TargetColumn != "" || r.WeightColumn != "" && !slices.Contains([]Format{GML, GraphML, GEXF, JSON}, format):
-			err = fmt.Errorf("columns can be chosen only in an edge list, and this file's format is %s", format)
 		default:
 			g, err = c.read(r)
 			if err == nil {
 				err = r.checkBipartite(g, format)
 			}
 		}
-		return r.suggestPoints(err)
+		return r.suggestPoints(r.in.looksLikePoints(), r.edges.Stray, err)
 	})
 	if err == nil && g == nil && last {
 		g, err = r.buildEdgeList()
@@ -204,4 +226,16 @@ func (r *reader) read(src io.Reader, name string, last bool) (g *sparse.Graph, e
 		return nil, err
 	}
 	return g, nil
+}
+
+// checkFormat returns an error if what is asked for needs a table of edges, and the file is none.
+func (r *reader) checkFormat(format Format) error {
+	switch {
+	case format == EdgeList, format == Parquet:
+	case r.several:
+		return fmt.Errorf("only edge lists can be joined into one graph, and this file's format is %s; convert it first", format)
+	case r.SourceColumn != "" || r.TargetColumn != "" || r.WeightColumn != "" && !slices.Contains([]Format{GML, GraphML, GEXF, JSON}, format):
+		return fmt.Errorf("columns can be chosen only in an edge list, and this file's format is %s", format)
+	}
+	return nil
 }

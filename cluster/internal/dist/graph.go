@@ -11,7 +11,6 @@
 package dist
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -75,36 +74,14 @@ func New(c comm.Comm, rows Rows, threads int) (*Graph, error) {
 	if g.Nodes > sparse.MaxNodes {
 		return nil, fmt.Errorf("%d nodes are more than the limit of %d", g.Nodes, sparse.MaxNodes)
 	}
-	if err := comm.Agree(c, checkShape(rows, c.Rank())); err != nil {
+	census, weights, err := symmetry.Check(c, rows.Offsets, rows.Columns, rows.Weights, threads)
+	if err != nil {
 		return nil, err
 	}
-	census, err := symmetry.Survey(c, rows.Offsets, rows.Columns, rows.Weights, threads)
-	switch {
-	case err != nil:
-		return nil, err
-	case !census.Symmetric:
-		return nil, errors.New("the rows are not symmetric: each edge must be in the rows of both its nodes, with the same weight")
-	case census.Overflows:
-		return nil, errors.New("the weights add up to more than a float64 holds: scale them all down")
-	case !census.Weighted:
-		rows.Weights = nil
-	case rows.Weights == nil:
-		rows.Weights = slices.Repeat([]float64{1}, len(rows.Columns))
-	}
+	rows.Weights = weights
 	g.Edges, g.SelfLoops, g.Weighted = (census.Entries-census.Loops)/2, int(census.Loops), census.Weighted
 	g.adopt(rows)
 	return g, nil
-}
-
-func checkShape(rows Rows, rank int) error {
-	offsets, entries := rows.Offsets, len(rows.Columns)
-	switch {
-	case offsets[0] != 0 || offsets[len(offsets)-1] != int64(entries) || !slices.IsSorted(offsets):
-		return fmt.Errorf("the offsets of rank %d must run from 0 to %d, the number of its columns, and never fall", rank, entries)
-	case rows.Weights != nil && len(rows.Weights) != entries:
-		return fmt.Errorf("rank %d has %d columns but %d weights", rank, entries, len(rows.Weights))
-	}
-	return nil
 }
 
 func newGraph(c comm.Comm, rows, threads int) *Graph {

@@ -43,6 +43,7 @@ type Column struct {
 
 // A Page is consecutive values of a column. Any number may be decoded at once.
 type Page struct {
+	Values int64
 	// Bytes is about the memory that Decode takes.
 	Bytes  int64
 	Decode func(*Vector) error
@@ -71,6 +72,23 @@ type openPart struct {
 	Part
 	file  File
 	place []int // of each of the table's columns, among those of the file and its keys
+	// The table has its rows from lo up to hi.
+	lo, hi int64
+}
+
+// Slice returns the table of the rows from lo up to hi. Its lists cannot be read.
+func (t *Table) Slice(lo, hi int64) *Table {
+	s := &Table{Columns: t.Columns, Keys: t.Keys, Rows: hi - lo}
+	var first int64
+	for _, p := range t.parts {
+		rows := p.hi - p.lo
+		p.lo, p.hi = p.lo+max(0, lo-first), p.lo+min(rows, hi-first)
+		if p.lo < p.hi {
+			s.parts = append(s.parts, p)
+		}
+		first += rows
+	}
+	return s
 }
 
 // Open reads the directories of the parts. Those that have rows must have columns of the
@@ -108,7 +126,7 @@ func (t *Table) add(d Decoder, p Part, b Budget) error {
 	if t.parts == nil {
 		t.Columns, t.Keys = columns, len(p.keys)
 	}
-	open := openPart{Part: p, file: f}
+	open := openPart{Part: p, file: f, hi: f.Rows()}
 	for i, c := range t.Columns {
 		at, found := place[c.Name]
 		if !found || len(columns) != len(t.Columns) {

@@ -48,8 +48,8 @@ var unreadable = map[string]string{
 }
 
 // Folder lists the files under dir by name. It leaves out what starts with . or _, as
-// Spark's checksums and marks of success do. All the others must start with magic.
-func Folder(dir, magic string) (parts []Part, err error) {
+// Spark's checksums and marks of success do.
+func Folder(dir string) (parts []Part, err error) {
 	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, e fs.DirEntry, err error) error {
 		if failed, ok := errors.AsType[*fs.PathError](err); ok && name != "." {
 			return fmt.Errorf("%s: %w", name, failed.Err)
@@ -67,45 +67,50 @@ func Folder(dir, magic string) (parts []Part, err error) {
 		case hidden, e.IsDir():
 			return nil
 		}
-		p, err := filePart(filepath.Join(dir, filepath.FromSlash(name)), magic)
+		p, err := FilePart(filepath.Join(dir, filepath.FromSlash(name)))
 		p.Name, p.keys = name, keysOf(path.Dir(name))
-		if errors.Is(err, errNoPart) {
-			return fmt.Errorf("this is a directory, and %s in it is no part of a Parquet table; name the files to read", name)
-		}
-		if failed, ok := errors.AsType[*fs.PathError](err); ok {
-			err = failed.Err
-		}
 		parts = append(parts, p)
-		return p.wrap(err)
+		return p.wrap(withoutPath(err))
 	})
 	return parts, err
 }
 
-var errNoPart = errors.New("no part")
+func withoutPath(err error) error {
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		return failed.Err
+	}
+	return err
+}
 
-func filePart(name, magic string) (p Part, err error) {
+// FilePart returns a file as a part.
+func FilePart(name string) (Part, error) {
 	info, err := os.Stat(name)
 	if err != nil {
-		return p, err
+		return Part{}, err
 	}
 	if !info.Mode().IsRegular() {
-		return p, errNoPart
+		return Part{}, errors.New("a part of a table must be a regular file; name the files to read")
 	}
-	p.Size, p.Open = info.Size(), func() (io.ReaderAt, func(), error) {
+	return Part{Size: info.Size(), Open: func() (io.ReaderAt, func(), error) {
 		f, err := os.Open(name)
 		return f, func() { _ = f.Close() }, err // Nothing was written.
-	}
+	}}, nil
+}
+
+// Starts reports whether p starts with magic.
+func (p *Part) Starts(magic string) (bool, error) {
 	r, done, err := p.Open()
 	if err != nil {
-		return p, err
+		return false, p.wrap(withoutPath(err))
 	}
 	defer done()
 	head := make([]byte, len(magic))
-	if _, err := r.ReadAt(head, 0); err != nil || string(head) != magic {
-		return p, errNoPart
-	}
-	return p, nil
+	_, err = r.ReadAt(head, 0)
+	return err == nil && string(head) == magic, nil
 }
+
+// Keyed reports whether p lies in a folder such as day=3.
+func (p *Part) Keyed() bool { return p.keys != nil }
 
 // keysOf reads a path in Hive's manner, which Spark, DuckDB and Arrow follow.
 func keysOf(dir string) (keys []key) {
@@ -144,7 +149,7 @@ func (k key) pages(rows int64, b Budget) iter.Seq2[Page, error] {
 				return nil
 			}
 			size := 8 * int64(n)
-			if !yield(Page{Bytes: size, Decode: decode}, b.Expand(size)) {
+			if !yield(Page{Values: int64(n), Bytes: size, Decode: decode}, b.Expand(size)) {
 				return
 			}
 		}

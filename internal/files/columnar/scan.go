@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"sync"
 	"sync/atomic"
 
@@ -53,8 +54,8 @@ func (t *Table) Scan(ctx context.Context, columns []int, threads int, b Budget, 
 	batch := Batch{Columns: make([]Vector, len(columns))}
 	for i := range t.parts {
 		p := &t.parts[i]
-		batch.part, batch.first = &p.Part, 0
-		for batch.first < p.file.Rows() {
+		batch.part, batch.first = &p.Part, p.lo
+		for batch.first < p.hi {
 			n := batchRows
 			for _, s := range streams { // The pages of a file have all its rows.
 				if err := s.fill(); err != nil {
@@ -207,6 +208,8 @@ func (part *openPart) eachPage(column int, lists bool, b Budget, use func(*openP
 	default:
 		pages = part.file.Pages(r, column, b)
 	}
+	// Only a column of a whole part may have more values than rows.
+	end, whole := int64(0), part.hi-part.lo == part.file.Rows()
 	for p, err := range pages {
 		if err == nil {
 			err = b.Afford(copies * p.Bytes)
@@ -214,10 +217,32 @@ func (part *openPart) eachPage(column int, lists bool, b Budget, use func(*openP
 		if err != nil {
 			return err
 		}
+		lo, hi := part.lo-end, part.hi-end // within p
+		if whole {
+			lo, hi = 0, math.MaxInt64
+		}
+		end += p.Values
+		if lo >= p.Values {
+			continue
+		}
 		users.Add(1)
-		if err := use(part, p, done); err != nil {
+		if err := use(part, p.slice(max(0, lo), min(hi, p.Values)), done); err != nil || hi <= p.Values {
 			return err
 		}
 	}
 	return nil
+}
+
+// slice returns the page of the values of p from lo up to hi.
+func (p Page) slice(lo, hi int64) Page {
+	if hi-lo == p.Values {
+		return p
+	}
+	return Page{Values: hi - lo, Bytes: p.Bytes, Decode: func(v *Vector) error {
+		if err := p.Decode(v); err != nil {
+			return err
+		}
+		*v = v.slice(int(lo), int(hi))
+		return nil
+	}}
 }

@@ -16,13 +16,13 @@ import (
 )
 
 // ReadColumns adds the rows of a columnar table, of whose layout only the columns and
-// Bipartite count. Path, if not empty, follows the row in StrayAt.
+// Bipartite count. Path, if not empty, follows the row in StrayAt. The caller must Join it.
 func (l *List) ReadColumns(ctx context.Context, t *columnar.Table, layout *table.Layout, b columnar.Budget, path string) error {
 	columns, edgeBytes := []int{layout.From, layout.To}, l.EdgeBytes
 	if layout.Weight >= 0 {
 		columns, edgeBytes = append(columns, layout.Weight), edgeBytes+l.WeightBytes
 	}
-	if err := cmp.Or(l.join(layout.Weight >= 0), l.Afford(l.Bytes()+t.Rows*edgeBytes)); err != nil {
+	if err := l.Afford(l.Bytes() + t.Rows*edgeBytes); err != nil {
 		return err
 	}
 	if l.StringIDs {

@@ -6,19 +6,15 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/qrcut/qrcut/internal/files/nametable"
 	"github.com/qrcut/qrcut/internal/files/table"
 	"github.com/qrcut/qrcut/internal/files/textio"
-	"github.com/qrcut/qrcut/internal/ranks/comm"
-	"github.com/qrcut/qrcut/internal/ranks/group"
-	"github.com/qrcut/qrcut/internal/rows/intset"
-	"github.com/qrcut/qrcut/internal/wording"
 )
 
-// A File adds one file to a List, by ReadTop, ReadBody, CheckQuotes and Finish. Of several
-// processes, each reads the same top and its own part of the body.
+// A File adds one table to a List, by Read for each of its parts and then Finish. Of several
+// processes, each opens and finishes every table, and reads its own lines. They may read the
+// later tables before they finish this one.
 type File struct {
 	// Path, if not empty, follows the line number in List.StrayAt.
 	Path string
@@ -28,59 +24,96 @@ type File struct {
 	layout   *table.Layout
 	parser   *table.Parser
 	census   table.Census
-	first    int  // the batch that holds layout.First alone, or -1 until it is read
 	weighted bool // some row has a weight
 	id       []byte
+
+	begin, end int   // enclose its batches
+	lone       int   // the length of List.lone at its end
+	doubtful   []int // the batches that each hold a row like layout.First, and no other
+
 	firstGap int64 // the rows above the first empty line that has any, or 0
+	earlyGap bool  // an empty line comes before all rows
 }
 
-// Open starts a file. Noticef is told what had to be assumed about single lines.
+// Open starts a table. Noticef is told what had to be assumed about single lines.
 func (l *List) Open(ctx context.Context, layout *table.Layout, noticef func(string, ...any)) *File {
-	return &File{list: l, ctx: ctx, layout: layout, parser: layout.Parser(noticef), first: -1}
+	at := len(l.Batches())
+	return &File{list: l, ctx: ctx, layout: layout, parser: layout.Parser(noticef), begin: at, end: at, lone: len(l.lone)}
 }
 
-// ReadTop reads the lines above the body: those that hold no edge, and then the first
-// row if only the whole file can tell whether it is one.
-func (f *File) ReadTop(lines *textio.Reader) error {
-	l := f.list
-	if l.StringIDs {
-		if err := l.useNames(f.ctx); err != nil {
+// Read reads the rest of lines, which may be any run of those of the part that the layout
+// was found in.
+func (f *File) Read(lines *textio.Reader) error {
+	if err := f.skipTop(lines, f.layout.Top); err != nil {
+		return err
+	}
+	return f.readBody(lines, lines.Number == f.layout.Top && f.layout.First != nil)
+}
+
+// ReadOther is Read for any other part, which may start as that one does.
+func (f *File) ReadOther(lines *textio.Reader, o *table.Options) error {
+	if err := f.skipTop(lines, int64(o.SkipRows)); err != nil {
+		return err
+	}
+	if lines.Number != int64(o.SkipRows) {
+		return f.readBody(lines, false)
+	}
+	top, _ := lines.Peek(0)
+	line, _, _ := bytes.Cut(top, []byte{'\n'})
+	header, doubtful, err := f.layout.Repeats(line, o)
+	if err != nil {
+		return &textio.Error{Line: lines.Number + 1, Err: err}
+	}
+	if header {
+		lines.Line()
+	}
+	return f.readBody(lines, doubtful)
+}
+
+// skipTop passes over the lines that hold no edge.
+func (f *File) skipTop(lines *textio.Reader, top int64) error {
+	for more := true; more && lines.Number < top; {
+		_, more = lines.Line()
+	}
+	if f.list.StringIDs {
+		return f.list.useNames(f.ctx)
+	}
+	return nil
+}
+
+// readBody reads the rows. Doubtful says that only the whole table can tell whether the first
+// is an edge.
+func (f *File) readBody(lines *textio.Reader, doubtful bool) (err error) {
+	if doubtful {
+		if err := f.readDoubtful(lines); err != nil {
 			return err
 		}
 	}
-	for lines.Number < f.layout.Top {
-		if _, ok := lines.Line(); !ok {
-			break
-		}
+	if f.layout.Names() {
+		err = f.readNames(lines)
+	} else {
+		err = table.Stream(f.ctx, lines, f.layout.Fast(), f.list.Threads, f)
 	}
-	if f.layout.First == nil {
-		return nil
-	}
-	first := len(l.Batches())
-	for f.census.Rows == 0 {
+	f.end, f.lone = len(f.list.Batches()), len(f.list.lone)
+	return cmp.Or(err, f.parser.Close())
+}
+
+// readDoubtful reads one row into a batch of its own, and leaves it out of the census.
+func (f *File) readDoubtful(lines *textio.Reader) error {
+	census, batch := f.census, len(f.list.Batches())
+	for f.census.Rows == census.Rows {
 		line, ok := lines.Line()
 		if !ok {
-			return cmp.Or(lines.Err(), f.parser.Close(), table.ErrEmpty)
+			return nil
 		}
 		if err := f.Line(line, lines.Number); err != nil {
 			return err
 		}
 	}
-	l.flush()
-	f.first, f.census = first, table.Census{}
+	f.list.flush()
+	f.census, f.doubtful = census, append(f.doubtful, batch)
 	return nil
 }
-
-// ReadBody reads the rest of lines.
-func (f *File) ReadBody(lines *textio.Reader) error {
-	if f.layout.Names() && f.list.RefuseName == nil {
-		return f.readNames(lines)
-	}
-	return table.Stream(f.ctx, lines, f.layout.Fast(), f.list.Threads, f)
-}
-
-// CheckQuotes returns an error if the body ended inside a quoted cell.
-func (f *File) CheckQuotes() error { return f.parser.Close() }
 
 // Edges takes lines of plain integers. With Line, it makes f a table.Handler.
 func (f *File) Edges(e *table.Edges) (bool, error) {
@@ -107,7 +140,7 @@ func (f *File) Line(line []byte, number int64) error {
 	e, ok, err := f.parser.Parse(line, number)
 	if !ok {
 		if f.firstGap == 0 && len(bytes.Trim(line, " \t,;")) == 0 {
-			f.firstGap = f.census.Rows
+			f.firstGap, f.earlyGap = f.census.Rows, f.earlyGap || f.census.Rows == 0
 		}
 		return err
 	}
@@ -145,8 +178,8 @@ func (f *File) addList(e table.Edge, line int64) error {
 		return nil
 	}
 	u, _, err := f.ends(e.From, e.From, line)
-	f.list.lone = append(f.list.lone, u)
-	return cmp.Or(err, f.list.Afford(8*int64(len(f.list.lone))))
+	f.list.lone, f.list.loneAt = append(f.list.lone, u), append(f.list.loneAt, f.list.Count)
+	return cmp.Or(err, f.list.Afford(24*int64(len(f.list.lone))))
 }
 
 // ends returns the values that stand for two ids in the edges.
@@ -201,12 +234,6 @@ func largerID(a, b int64) int64 {
 
 // node returns the number of an id in the table of names.
 func (f *File) node(id []byte, side byte, line int64) (int32, error) {
-	l := f.list
-	if l.RefuseName != nil {
-		if _, integer := table.Int(id); !integer {
-			return 0, l.RefuseName(id)
-		}
-	}
 	if f.layout.Bipartite {
 		f.id = append(append(f.id[:0], side), id...)
 		id = f.id
@@ -222,7 +249,7 @@ func (f *File) intern(id []byte, line int64) (int32, error) {
 	if err != nil || int(node) < known {
 		return node, err
 	}
-	if !table.Digits(id) && (id[0] != '-' || !table.Digits(id[1:])) {
+	if isStray(id) {
 		l.Strays++
 		if l.Strays == 1 {
 			l.Stray, l.StrayAt = string(id), fmt.Sprintf("line %d", line)
@@ -234,60 +261,5 @@ func (f *File) intern(id []byte, line int64) (int32, error) {
 	return node, l.Afford(l.Names.Bytes())
 }
 
-// join counts a file, which must have weights if those before it have, and only then.
-func (l *List) join(weighted bool) error {
-	if l.files > 0 && weighted != l.Weighted {
-		return wording.Errorf("some of the files have weights and others have none; use `Unweighted`, or add the weights")
-	}
-	l.files, l.Weighted = l.files+1, weighted
-	return nil
-}
-
-// Finish holds the whole file against its top and the files before it, and drops the
-// first row if that turns out to be no edge. It is collective.
-//
-// Union counts the distinct ids in the rising lists of all processes. It may be nil
-// for one process; several must refuse names.
-func (f *File) Finish(g group.Group, union func(ids []int64) int64, noticef func(string, ...any)) error {
-	l := f.list
-	// Each parser learns the decimal mark from its own lines.
-	if marks := comm.Gather(g, int64(f.parser.Mark())); slices.Contains(marks, '.') && slices.Contains(marks, ',') {
-		return wording.Errorf("some weights seem to have a decimal point and others a decimal comma; say which is meant with `Decimal`")
-	}
-	if err := l.join(comm.Any(g, f.weighted)); err != nil {
-		return err
-	}
-
-	if err := f.dropFooter(noticef); err != nil {
-		return err
-	}
-	census := table.Census{Rows: comm.Total(g, f.census.Rows)}
-	for _, most := range comm.Gather(g, f.census.MaxID) {
-		census.MaxID = largerID(census.MaxID, most)
-	}
-	var nodesErr error
-	census.Nodes = func() (distinct int64, from, to bool) {
-		used, err := l.used(f.ctx, f.first+1)
-		nodesErr = comm.Agree(g, err)
-		if nodesErr != nil {
-			return 0, false, false
-		}
-		distinct = int64(used.Len())
-		if union != nil {
-			ids := intset.Members[int64](used)
-			if l.Names != nil {
-				ids, _ = l.lookUp(ids)
-			}
-			distinct = union(ids)
-		}
-		row := l.batches[f.first]
-		return distinct, comm.Any(g, used.Has(int64(row.From[0]))), comm.Any(g, used.Has(int64(row.To[0])))
-	}
-	isEdge, err := f.layout.Judge(census, noticef)
-	// Every process has read the first row, and at most one may keep it.
-	if f.first >= 0 && (!isEdge || g.Rank() > 0) {
-		l.batches = slices.Delete(l.batches, f.first, f.first+1)
-		l.Count--
-	}
-	return cmp.Or(nodesErr, err)
-}
+// isStray reports whether an id is no number.
+func isStray(id []byte) bool { return !table.Digits(bytes.TrimPrefix(id, []byte{'-'})) }

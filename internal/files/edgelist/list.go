@@ -8,9 +8,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/qrcut/qrcut/internal/files/nametable"
 	"github.com/qrcut/qrcut/internal/files/table"
+	"github.com/qrcut/qrcut/internal/ranks/comm"
+	"github.com/qrcut/qrcut/internal/ranks/group"
 	"github.com/qrcut/qrcut/internal/rows/intset"
 	"github.com/qrcut/qrcut/internal/rows/merge"
 	"github.com/qrcut/qrcut/internal/sys/par"
@@ -26,8 +29,9 @@ type List struct {
 	Threads int
 	// StringIDs takes every id as a name.
 	StringIDs bool
-	// RefuseName, if not nil, gives the error for an id that is no integer.
-	RefuseName func(id []byte) error
+	// Ranks, if not nil, are the processes among which this one has a share of the rows. The
+	// shares are consecutive, in the order of the ranks.
+	Ranks comm.Comm
 
 	Names *nametable.Table
 	// Strays counts the ids that are no numbers. The first is Stray, at StrayAt.
@@ -36,25 +40,50 @@ type List struct {
 
 	most  int64 // the largest id while Names is nil
 	files int
-	lone  []int32 // nodes that are listed without a neighbour, as the edges would hold them
+
+	lone   []int32 // nodes that are listed without a neighbour, as the edges would hold them
+	loneAt []int64 // the number of edges before each
 }
 
-// useNames moves the edges so far from their own ids to a table of names.
+func (l *List) group() group.Group {
+	if l.Ranks == nil {
+		return group.Solo{}
+	}
+	return l.Ranks
+}
+
+// useNames moves the edges so far from their own ids to a table of names, which gets the
+// ids in the order in which they were read.
 func (l *List) useNames(ctx context.Context) error {
 	if l.Names != nil {
 		return nil
 	}
 	l.Names = nametable.New()
+	var edges int64
+	lone := 0
 	for _, b := range l.Batches() {
-		if err := cmp.Or(nametable.InternEdges(l.Names, b.From, b.To), ctx.Err()); err != nil {
-			return err
+		for from, to := b.From, b.To; len(from) > 0; {
+			n := int64(len(from))
+			if lone < len(l.lone) {
+				n = min(n, l.loneAt[lone]-edges)
+			}
+			if err := cmp.Or(nametable.InternEdges(l.Names, from[:n], to[:n]), ctx.Err()); err != nil {
+				return err
+			}
+			from, to, edges = from[n:], to[n:], edges+n
+			if len(from) > 0 {
+				if err := nametable.InternEdges(l.Names, l.lone[lone:lone+1], []int32{l.lone[lone]}); err != nil {
+					return err
+				}
+				lone++
+			}
 		}
 	}
-	return nametable.InternEdges(l.Names, l.lone, slices.Clone(l.lone))
+	return nametable.InternEdges(l.Names, l.lone[lone:], slices.Clone(l.lone[lone:]))
 }
 
-// used returns the values that occur in the batches from the given one on.
-func (l *List) used(ctx context.Context, first int) (*intset.Bitmap, error) {
+// used returns the values that occur in some of l's own arrays.
+func (l *List) used(ctx context.Context, lists [][]int32) (*intset.Bitmap, error) {
 	// A few large ids do not justify a bitmap larger than the edges themselves.
 	if l.most > 64*l.Count+1<<16 {
 		if err := l.useNames(ctx); err != nil {
@@ -65,7 +94,32 @@ func (l *List) used(ctx context.Context, first int) (*intset.Bitmap, error) {
 	if l.Names != nil {
 		most = int64(l.Names.Len())
 	}
-	return intset.NewBitmap(0, most, l.Threads, append(ends(l.Batches()[first:]), l.lone)), nil
+	return intset.NewBitmap(0, most, l.Threads, lists), nil
+}
+
+// allUsed returns the values that stand for nodes. It is called once all files are finished.
+func (l *List) allUsed(ctx context.Context) (*intset.Bitmap, error) {
+	l.batches = slices.DeleteFunc(l.Batches(), func(b merge.Batch) bool { return len(b.From) == 0 })
+	return l.used(ctx, append(ends(l.batches), l.lone))
+}
+
+// id returns the id that a value in the edges stands for.
+func (l *List) id(value int32) string {
+	if l.Names == nil {
+		return strconv.Itoa(int(value))
+	}
+	return l.Names.Name(value)
+}
+
+// value is the inverse of id. It returns -1 for an id that the edges cannot hold.
+func (l *List) value(id string) int32 {
+	if l.Names != nil {
+		return l.Names.Find([]byte(id))
+	}
+	if v, ok := table.Int(id); ok && 0 <= v && v <= l.most {
+		return int32(v)
+	}
+	return -1
 }
 
 func ends(batches []merge.Batch) (lists [][]int32) {
@@ -78,7 +132,7 @@ func ends(batches []merge.Batch) (lists [][]int32) {
 // Number makes the edges hold node numbers, and returns the ids of the nodes: rising
 // integers if they all are, and otherwise names in order of first appearance.
 func (l *List) Number(ctx context.Context) (ints []int64, names []string, err error) {
-	used, err := l.used(ctx, 0)
+	used, err := l.allUsed(ctx)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -91,16 +145,21 @@ func (l *List) Number(ctx context.Context) (ints []int64, names []string, err er
 		return values, nil, nil
 	}
 	ints, names = l.lookUp(values)
-	node := make([]int32, l.Names.Len())
-	for i, v := range values {
-		node[v] = int32(i)
+	l.renumberAs(values)
+	return ints, names, nil
+}
+
+// renumberAs makes the edges hold the places of their entries of l.Names in a list.
+func (l *List) renumberAs(entries []int64) {
+	place := make([]int32, l.Names.Len())
+	for i, e := range entries {
+		place[e] = int32(i)
 	}
 	l.renumber(func(ends []int32) {
 		for i, v := range ends {
-			ends[i] = node[v]
+			ends[i] = place[v]
 		}
 	})
-	return ints, names, nil
 }
 
 // lookUp returns the ids of some entries of l.Names. If the ids are integers, it sorts
@@ -115,16 +174,21 @@ func (l *List) lookUp(entries []int64) (ints []int64, names []string) {
 	if ints == nil || l.StringIDs {
 		return nil, names
 	}
-	type pair struct{ id, entry int64 }
-	pairs := make([]pair, len(ints))
-	for i := range pairs {
-		pairs[i] = pair{ints[i], entries[i]}
-	}
-	slices.SortFunc(pairs, func(a, b pair) int { return cmp.Compare(a.id, b.id) })
-	for i, p := range pairs {
-		ints[i], entries[i] = p.id, p.entry
-	}
+	sortBy(ints, entries)
 	return ints, nil
+}
+
+// sortBy sorts keys, and the entries with them.
+func sortBy(keys, entries []int64) {
+	type pair struct{ key, entry int64 }
+	pairs := make([]pair, len(keys))
+	for i := range pairs {
+		pairs[i] = pair{keys[i], entries[i]}
+	}
+	slices.SortFunc(pairs, func(a, b pair) int { return cmp.Compare(a.key, b.key) })
+	for i, p := range pairs {
+		keys[i], entries[i] = p.key, p.entry
+	}
 }
 
 func (l *List) renumber(change func(ends []int32)) {

@@ -160,7 +160,10 @@ func InternEdges[T int32 | int64](t *Table, from, to []T) (err error) {
 }
 
 // Name returns the id with the given number.
-func (t *Table) Name(node int32) string { return string(t.text[t.ends[node]:t.ends[node+1]]) }
+func (t *Table) Name(node int32) string { return string(t.Text(node)) }
+
+// Text is Name without a copy. The result must not be changed.
+func (t *Table) Text(node int32) []byte { return t.text[t.ends[node]:t.ends[node+1]] }
 
 // Strings returns all the ids, in order.
 func (t *Table) Strings() []string {

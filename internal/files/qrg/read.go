@@ -1,6 +1,7 @@
 package qrg
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -86,6 +87,21 @@ func (f *File) Boundary(ctx context.Context, part, parts int) (row int, err erro
 		return err != nil || at[0] >= want
 	})
 	return row, err
+}
+
+// Share returns the rows of share part out of parts, with their ids.
+func (f *File) Share(ctx context.Context, part, parts int) (*Graph, error) {
+	lo, err1 := f.Boundary(ctx, part, parts)
+	hi, err2 := f.Boundary(ctx, part+1, parts)
+	if err := cmp.Or(err1, err2); err != nil {
+		return nil, err
+	}
+	g, err := f.Rows(ctx, lo, hi)
+	if err != nil {
+		return nil, err
+	}
+	g.IDs, err = f.IDs(ctx, lo, hi)
+	return g, err
 }
 
 // Rows returns rows lo up to hi, without their ids. It checks that each row

@@ -47,9 +47,10 @@ type Census struct {
 	Rows int64
 	// MaxID is the largest id, or -1 if not all are integers.
 	MaxID int64
-	// Nodes returns the number of distinct ids, and whether each of the two ids
-	// of First is among them. It is called only if that is needed.
-	Nodes func() (distinct int64, from, to bool)
+	// Nodes returns the number of distinct ids, and Recur whether each of the two ids of
+	// First is among them. They are called only if that is needed.
+	Nodes func() int64
+	Recur func() (from, to bool)
 }
 
 // Judge holds the whole file against what its top declared, and reports whether
@@ -144,7 +145,8 @@ func (s size) judge(c Census, width int, noticef func(string, ...any)) (edge boo
 	if !s.fits(c.Rows) && (s.edges <= c.MaxID+1 || s.edges < c.Rows && c.Rows < coincidence) {
 		return true, nil
 	}
-	distinct, first, second := c.Nodes()
+	distinct := c.Nodes()
+	first, second := c.Recur()
 	// Nodes without an edge make the declared count the larger.
 	covers := s.nodes == distinct || s.nodes > distinct && c.MaxID <= s.nodes
 	switch {
@@ -175,7 +177,8 @@ func (s size) judgeCoded(c Census, noticef func(string, ...any)) (edge bool, err
 	if !s.fits(c.Rows) && !cut {
 		return true, nil
 	}
-	distinct, _, second := c.Nodes()
+	distinct := c.Nodes()
+	_, second := c.Recur()
 	switch {
 	case s.nodes != distinct && (c.Rows < coincidence || s.nodes < max(distinct, c.MaxID) || s.nodes > 4*distinct):
 		return true, nil
@@ -196,13 +199,13 @@ func (s size) judgeCoded(c Census, noticef func(string, ...any)) (edge bool, err
 // takes it for an edge in a file where most edges stand apart.
 func judgeHeader(row Row, likely, lenient bool) judge {
 	return func(c Census, noticef func(string, ...any)) (bool, error) {
-		distinct, first, second := c.Nodes()
+		first, second := c.Recur()
 		switch {
 		case first || second:
 			return true, nil
 		case likely:
 			return asHeader(row, noticef)
-		case lenient && 2*distinct > 3*c.Rows:
+		case lenient && 2*c.Nodes() > 3*c.Rows:
 			return asEdge(row, noticef)
 		}
 		return false, textio.Errorf(row.Line, "%v may be a header, or an edge between two nodes that appear nowhere else; say which with `HeaderYes` or `HeaderNo` (`SkipRows` skips titles)", row)
@@ -217,14 +220,14 @@ func judgeCounts(row, second Row) judge {
 	v, _ := Int(second.Cell(1))
 	inTurn := min(u, v) <= 3
 	return func(c Census, noticef func(string, ...any)) (bool, error) {
-		distinct, zero, one := c.Nodes()
+		zero, one := c.Recur()
 		apart := !zero && !one
 		switch {
 		case c.MaxID < 0, zero && (inTurn || c.Rows < coincidence):
 			return true, nil
-		case apart && !inTurn && c.MaxID > 2*(distinct+1), !zero && !inTurn && c.Rows >= coincidence:
+		case apart && !inTurn && c.MaxID > 2*(c.Nodes()+1), !zero && !inTurn && c.Rows >= coincidence:
 			return asHeader(row, noticef)
-		case inTurn, apart && c.MaxID == distinct+1, one && c.Rows < handful:
+		case inTurn, apart && c.MaxID == c.Nodes()+1, one && c.Rows < handful:
 			return asEdge(row, noticef)
 		}
 		return false, textio.Errorf(row.Line, "%v may be an edge, or the header that pandas writes for columns without names; say which with `HeaderYes` or `HeaderNo`", row)

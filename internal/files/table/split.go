@@ -90,7 +90,8 @@ type Splitter struct {
 	open     []byte // the lines of a row whose quote has not closed
 }
 
-var errOpenQuote = errors.New("a quote opens here and is not closed")
+// ErrOpenQuote reports that the lines have ended inside a quoted cell.
+var ErrOpenQuote = errors.New("a quote opens here and is not closed")
 
 // Open reports whether the next line continues a quoted cell.
 func (s *Splitter) Open() bool { return len(s.open) > 0 }
@@ -98,7 +99,7 @@ func (s *Splitter) Open() bool { return len(s.open) > 0 }
 // Close returns an error if the input has ended inside a quoted cell.
 func (s *Splitter) Close() error {
 	if s.Open() {
-		return &textio.Error{Line: s.Line, Err: errOpenQuote}
+		return &textio.Error{Line: s.Line, Err: ErrOpenQuote}
 	}
 	return nil
 }
@@ -139,7 +140,7 @@ func (s *Splitter) Split(line []byte, number int64) ([][]byte, error) {
 		}
 		return nil, nil
 	case err == errStillOpen:
-		return nil, &textio.Error{Line: s.Line, Err: errOpenQuote}
+		return nil, &textio.Error{Line: s.Line, Err: ErrOpenQuote}
 	case err != nil:
 		return nil, &textio.Error{Line: s.Line, Err: err}
 	}
@@ -195,7 +196,7 @@ func (s *Splitter) cut(rest []byte, joined bool) error {
 			// Text follows the closing quote, as in `"Weird Al" Yankovic`: the
 			// quotes are part of the name.
 			if joined {
-				return errOpenQuote
+				return ErrOpenQuote
 			}
 		}
 		var cell []byte

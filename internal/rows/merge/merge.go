@@ -12,6 +12,7 @@ package merge
 
 import (
 	"context"
+	"errors"
 	"math/bits"
 
 	"github.com/qrcut/qrcut/internal/sys/mem"
@@ -121,6 +122,12 @@ type Rows struct {
 	Differing int
 	Volume    float64 // the sum of the weights, if Allocate made room for any
 }
+
+// ErrOverflow is the error for a Volume that is infinite.
+var ErrOverflow = errors.New("sparse: the weights add up to more than a float64 holds: scale them all down")
+
+// DifferingNotice is a format of package wording, for Differing, the number of edges and the rule.
+const DifferingNotice = "the two directions have different weights on %d of %d edges: took their %v (`Symmetrize` max, sum or mean)"
 
 // Rows turns each bucket into rows and joins them. With weights, the repeats of an
 // edge in one direction add up. It fails only if ctx has ended.

@@ -7,10 +7,12 @@
 package symmetry
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/ranks/group"
@@ -48,6 +50,34 @@ func Survey(g group.Group, offsets []int64, columns []int32, weights []float64, 
 	all := []float64{float64(len(columns)), float64(own.loops), own.volume}
 	g.Sum(all)
 	return Census{balance == 0, int64(all[0]), int64(all[1]), comm.Any(g, own.weighted), math.IsInf(all[2], 0)}, nil
+}
+
+// Check is Survey for rows that must be those of a graph, and have at least one offset. It returns
+// their weights, which are nil in all processes or in none.
+func Check(g group.Group, offsets []int64, columns []int32, weights []float64, threads int) (Census, []float64, error) {
+	var err error
+	switch entries := len(columns); {
+	case offsets[0] != 0 || offsets[len(offsets)-1] != int64(entries) || !slices.IsSorted(offsets):
+		err = fmt.Errorf("the offsets of rank %d must run from 0 to %d, the number of its columns, and never fall", g.Rank(), entries)
+	case weights != nil && len(weights) != entries:
+		err = fmt.Errorf("rank %d has %d columns but %d weights", g.Rank(), entries, len(weights))
+	}
+	if err := comm.Agree(g, err); err != nil {
+		return Census{}, nil, err
+	}
+	census, err := Survey(g, offsets, columns, weights, threads)
+	switch {
+	case err != nil:
+	case !census.Symmetric:
+		err = errors.New("the rows are not symmetric: each edge must be in the rows of both its nodes, with the same weight")
+	case census.Overflows:
+		err = errors.New("the weights add up to more than a float64 holds: scale them all down")
+	case !census.Weighted:
+		weights = nil
+	case weights == nil:
+		weights = slices.Repeat([]float64{1}, len(columns))
+	}
+	return census, weights, err
 }
 
 type rows struct {

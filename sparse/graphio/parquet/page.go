@@ -80,7 +80,7 @@ func (f *file) Pages(r io.ReaderAt, column int, b columnar.Budget) iter.Seq2[col
 						return v, p.decode(v)
 					})
 				case format.DataPage, format.DataPageV2:
-					if !yield(columnar.Page{Bytes: p.bytes() + dictionaryBytes, Decode: func(v *columnar.Vector) error { return wrap(p.decode(v)) }}, nil) {
+					if !yield(columnar.Page{Values: int64(p.count), Bytes: p.bytes() + dictionaryBytes, Decode: func(v *columnar.Vector) error { return wrap(p.decode(v)) }}, nil) {
 						return
 					}
 					dictionaryBytes, left = 0, left-int64(p.count)

@@ -1,8 +1,7 @@
-package share
+package share_test
 
 import (
 	"bytes"
-	"compress/gzip"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -11,18 +10,13 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qrcut/qrcut/internal/files/qrg"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/ranks/comm/commtest"
 	"github.com/qrcut/qrcut/internal/testgraph"
 	"github.com/qrcut/qrcut/sparse"
 	"github.com/qrcut/qrcut/sparse/graphio"
+	"github.com/qrcut/qrcut/sparse/graphio/parquet"
 )
-
-func TestMain(m *testing.M) {
-	roundEdges = 64 // many rounds
-	os.Exit(m.Run())
-}
 
 func save(t *testing.T, name, text string) string {
 	t.Helper()
@@ -44,85 +38,58 @@ func encode(t *testing.T, name string, g *sparse.Graph) string {
 
 // An outcome is what one rank read.
 type outcome struct {
-	*qrg.Graph
+	*graphio.Share
 	notices []string
 	err     error
 }
 
-func readOn(t *testing.T, ranks int, s graphio.Settings, paths ...string) []outcome {
-	all := make([]outcome, ranks)
+// readOn also returns the binary graph that the ranks write of what they have read.
+func readOn(t *testing.T, ranks int, s graphio.Settings, paths ...string) (all []outcome, binary string) {
+	all, s.Decoder = make([]outcome, ranks), parquet.Decoder()
+	var file strings.Builder
 	commtest.Run(ranks, func(c comm.Comm) {
 		o := &all[c.Rank()]
 		own := s
 		own.Notice = func(text string) { o.notices = append(o.notices, text) }
-		o.Graph, o.err = Read(t.Context(), c, paths, own)
+		o.Share, o.err = graphio.ReadShare(t.Context(), c, paths, &own)
+		if o.err == nil {
+			o.err = graphio.WriteShare(t.Context(), c, &file, "g.qrg", o.Share, nil)
+		}
 	})
-	return all
+	return all, file.String()
 }
 
-// sameAsOneProcess checks the graph, or the error, against package graphio's.
-func sameAsOneProcess(t *testing.T, s graphio.Settings, paths ...string) {
+// sameAsOneProcess checks the graph and the notices, or the error, against those of
+// graphio.ReadFiles, and returns that one's result.
+func sameAsOneProcess(t *testing.T, s graphio.Settings, paths ...string) (*sparse.Graph, error) {
 	t.Helper()
 	var notices []string
-	s.Notice = func(text string) { notices = append(notices, text) }
+	s.Notice, s.Decoder = func(text string) { notices = append(notices, text) }, parquet.Decoder()
 	g, want := graphio.ReadFiles(t.Context(), paths, &s)
-	sizes := []int{2, 7}
+	sizes := []int{1, 2, 3, 4, 7}
 	if testing.Short() {
 		sizes = []int{3}
 	}
 	for _, ranks := range sizes {
-		node := 0
-		for rank, o := range readOn(t, ranks, s, paths...) {
+		all, binary := readOn(t, ranks, s, paths...)
+		for rank, o := range all {
 			if fmt.Sprint(o.err) != fmt.Sprint(want) {
 				t.Fatalf("rank %d of %d got the error %v, want %v", rank, ranks, o.err, want)
 			}
-			if want != nil {
-				continue
-			}
-			for _, text := range notices {
-				// A rank leaves the number of all edges out of this one.
-				if text, _, _ = strings.Cut(text, " edges: took"); !slices.ContainsFunc(o.notices, func(got string) bool {
-					return strings.HasPrefix(strings.Replace(got, "of the edges", fmt.Sprint("of ", g.Edges()), 1), text)
-				}) {
-					t.Errorf("rank %d of %d heard %q, want %q", rank, ranks, o.notices, text)
-				}
-			}
-			for i := range len(o.Offsets) - 1 {
-				if err := o.compareRow(i, g, node); err != nil {
-					t.Fatalf("rank %d of %d: node %d: %v", rank, ranks, node, err)
-				}
-				node++
+			if want == nil && !slices.Equal(o.notices, notices) {
+				t.Errorf("rank %d of %d heard %q, want %q", rank, ranks, o.notices, notices)
 			}
 		}
-		if want == nil && node != g.Nodes() {
-			t.Fatalf("%d ranks have %d nodes, want %d", ranks, node, g.Nodes())
+		if want == nil && binary != encode(t, "g.qrg", g) {
+			t.Fatalf("%d ranks have another graph than one process", ranks)
 		}
 	}
+	return g, want
 }
 
-func (o outcome) compareRow(i int, g *sparse.Graph, node int) error {
-	id := fmt.Sprint(node)
-	if o.Ints != nil {
-		id = fmt.Sprint(o.Ints[i])
-	} else if o.Names != nil {
-		id = o.Names[i]
-	}
-	if node >= g.Nodes() || id != g.ID(node) {
-		return fmt.Errorf("wrong id %s", id)
-	}
-	orOnes := func(weights []float64, from, to int64) []float64 {
-		if weights == nil {
-			return slices.Repeat([]float64{1}, int(to-from))
-		}
-		return weights[from:to]
-	}
-	from, to := o.Offsets[i], o.Offsets[i+1]
-	columns, weights := g.Neighbors(node)
-	gotColumns, gotWeights := o.Columns[from:to], orOnes(o.Weights, from, to)
-	if !slices.Equal(gotColumns, columns) || !slices.Equal(gotWeights, orOnes(weights, 0, int64(len(columns)))) {
-		return fmt.Errorf("columns %v with weights %v, want %v with %v", gotColumns, gotWeights, columns, weights)
-	}
-	return nil
+func wantSame(t *testing.T, s graphio.Settings, paths ...string) {
+	t.Helper()
+	_, _ = sameAsOneProcess(t, s, paths...) // An error that all agree on is a result too.
 }
 
 // lines returns random edges, with repeats, loops, zeros and both directions.
@@ -168,29 +135,42 @@ func TestEdgeLists(t *testing.T) {
 		"empty":           "# nothing\n",
 		"bad first line":  join([]string{"3\t4\t-1"}, long),
 		"bad last line":   join(long, []string{"7"}),
+		"names":           join(lines(600, plain, "n%[1]d n%[2]d")),
+		"names, header":   join([]string{"user friend"}, lines(600, plain, "n%[1]dx n%[2]dy")),
+		"leading zeros":   join(lines(600, plain, "%03[1]d %[2]d")),
+		"one late name":   join(lines(600, func(i int) int64 { return int64(i * i) }, bare), []string{"3 x", "4 1"}),
+		"missing value":   join(body, []string{"3 NA"}, body),
+		"float twin":      join(body, []string{"3 7.0"}),
+		"near twins":      join(lines(600, plain, "n%[1]d n%[2]d"), []string{"N1 n2"}),
+		"footer":          join(lines(600, plain, "%[1]d,%[2]d"), []string{"", "Total,600"}),
+		"doubtful footer": join(lines(600, plain, "%[1]d,%[2]d"), []string{"x,y"}),
+		"pandas header":   join([]string{"0,1"}, lines(600, func(i int) int64 { return int64(500 + i) }, "%[1]d,%[2]d")),
+		"Windows-1252":    join(lines(600, plain, "caf\xe9%[1]d th\xe9%[2]d")),
+		"KONECT":          join([]string{"% bip posweighted"}, lines(600, plain, "%d %d %v")),
+		"lists":           join([]string{"id,friends", "77,"}, lines(300, plain, `%[1]d,"%[2]d;1;2"`), []string{"88,", "5,x", "99,"}),
+		"UTF-16":          "\xff\xfe" + strings.Join(strings.Split(join(body), ""), "\x00") + "\x00",
+		"points":          join(lines(600, plain, "0.%d5,1.%d5,%v")),
 		"two bad lines":   join(long, []string{"", "1\t2\t-5"}, long, []string{"1\t2\tNaN"}),
 	} {
 		t.Run(name, func(t *testing.T) {
-			sameAsOneProcess(t, graphio.Settings{}, save(t, "g.txt", text))
+			wantSame(t, graphio.Settings{}, save(t, "g.txt", text))
 		})
 	}
 
 	path := save(t, "g.tsv", join(long))
 	for _, s := range []graphio.Settings{
 		{Symmetrize: sparse.SymmetrizeSum}, {Symmetrize: sparse.SymmetrizeMean, Threads: 3}, {Unweighted: true}, {SkipRows: 100},
-		{Header: graphio.HeaderYes}, {SourceColumn: "2", TargetColumn: "1"},
+		{Header: graphio.HeaderYes}, {SourceColumn: "2", TargetColumn: "1"}, {StringIDs: true}, {Bipartite: true}, {MaxNodes: 39},
 	} {
-		sameAsOneProcess(t, s, path)
+		wantSame(t, s, path)
 	}
-	// Across files the weights may add up in another order, so these are whole numbers.
-	whole := lines(600, plain, "%d %d %.0f")
-	sameAsOneProcess(t, graphio.Settings{}, save(t, "some.txt", join(whole)), save(t, "none.txt", ""), save(t, "more.txt", join(whole[:9])))
-	sameAsOneProcess(t, graphio.Settings{}, path, save(t, "bare.txt", join(body)))
+	wantSame(t, graphio.Settings{}, path, save(t, "none.txt", ""), save(t, "more.txt", join(long[:9])), path)
+	wantSame(t, graphio.Settings{}, path, save(t, "bare.txt", join(body)))
 }
 
 func TestPublishedEdgeLists(t *testing.T) {
 	for _, name := range []string{"labelled/email-Eu-core.txt", "formats/moreno_oz.edges", "formats/foodweb-baydry.konect", "formats/out.soc-sign-bitcoinalpha"} {
-		sameAsOneProcess(t, graphio.Settings{}, testgraph.Data(t, name))
+		wantSame(t, graphio.Settings{}, testgraph.Data(t, name))
 	}
 }
 
@@ -201,9 +181,9 @@ func TestBinary(t *testing.T) {
 	}
 	for _, g := range []*sparse.Graph{named, testgraph.Feeble(3), testgraph.Random(500, 2000, 1), testgraph.Path(2)} {
 		data := encode(t, "g.qrg", g)
-		sameAsOneProcess(t, graphio.Settings{}, save(t, "g.qrg", data))
-		sameAsOneProcess(t, graphio.Settings{Unweighted: true}, save(t, "g.qrg", data))
-		sameAsOneProcess(t, graphio.Settings{}, save(t, "short.qrg", data[:len(data)-1]))
+		wantSame(t, graphio.Settings{}, save(t, "g.qrg", data))
+		wantSame(t, graphio.Settings{Unweighted: true}, save(t, "g.qrg", data))
+		wantSame(t, graphio.Settings{}, save(t, "short.qrg", data[:len(data)-1]))
 	}
 }
 
@@ -215,7 +195,8 @@ func TestRangesAreBalancedByEntries(t *testing.T) {
 	}
 	g := list.Graph()
 	for _, name := range []string{"g.qrg", "g.txt"} {
-		for rank, o := range readOn(t, 4, graphio.Settings{}, save(t, name, encode(t, name, g))) {
+		all, _ := readOn(t, 4, graphio.Settings{}, save(t, name, encode(t, name, g)))
+		for rank, o := range all {
 			if o.err != nil {
 				t.Fatal(o.err)
 			}
@@ -227,11 +208,6 @@ func TestRangesAreBalancedByEntries(t *testing.T) {
 }
 
 func TestRefusals(t *testing.T) {
-	var packed bytes.Buffer
-	z := gzip.NewWriter(&packed)
-	if _, err := z.Write([]byte("0 1\n")); err != nil || z.Close() != nil {
-		t.Fatal("cannot compress")
-	}
 	whole := join(lines(1200, plain, "%[1]d;%[2]d;1"))
 	for _, c := range []struct {
 		path string
@@ -240,19 +216,16 @@ func TestRefusals(t *testing.T) {
 	}{
 		{"-", graphio.Settings{}, "standard input cannot"},
 		{filepath.Join(t.TempDir(), "missing"), graphio.Settings{}, "missing: "},
-		{save(t, "g.gz", packed.String()), graphio.Settings{}, "a gzip file cannot"},
-		{save(t, "g.txt", "\xff\xfe0\x00 \x001\x00\n\x00"), graphio.Settings{}, "a UTF-16 file cannot"},
 		{save(t, "g.mtx", encode(t, "g.mtx", testgraph.Barbell())), graphio.Settings{}, "the format mtx cannot"},
-		{save(t, "g.txt", "% bip unweighted\n1 1\n"), graphio.Settings{}, "bipartite"},
-		{save(t, "g.txt", "1 1\n"), graphio.Settings{Bipartite: true}, "Bipartite"},
-		{save(t, "g.txt", whole+"007;7;1\n"), graphio.Settings{}, `line 1201: the id "007" is not a plain integer`},
+		{save(t, "g.qrg.gz", encode(t, "g.qrg.gz", testgraph.Barbell())), graphio.Settings{}, "the format qrg inside gzip cannot"},
+		{save(t, "g.qrg", encode(t, "g.qrg", testgraph.Barbell())), graphio.Settings{Bipartite: true}, "Bipartite"},
+		{save(t, "g.csv", "source,target\na,b\nb,\"c"+strings.Repeat("\nline", 100)+"\"\n"), graphio.Settings{}, "within its rank's share"},
 		{save(t, "g.txt", whole+"1;2;0.5\n"+whole+whole+"1;2;0,5\n"), graphio.Settings{}, "Decimal"},
 		{save(t, "g.txt", whole+"1;2;-1\n"), graphio.Settings{Spell: strings.ToUpper}, "(UNWEIGHTED ignores"}, // of the last rank alone
-		{save(t, "g.txt", whole), graphio.Settings{StringIDs: true}, "StringIDs"},
-		{save(t, "g.txt", whole), graphio.Settings{MaxNodes: 39}, "40 nodes are more than the 39"},
 		{save(t, "g.txt", whole), graphio.Settings{MaxMemory: 1000}, "MaxMemory"},
 	} {
-		for rank, o := range readOn(t, 3, c.s, c.path) {
+		all, _ := readOn(t, 3, c.s, c.path)
+		for rank, o := range all {
 			if o.err == nil || !strings.Contains(o.err.Error(), c.want) {
 				t.Errorf("rank %d got %v, want an error with %q", rank, o.err, c.want)
 			}

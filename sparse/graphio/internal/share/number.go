@@ -4,17 +4,19 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qrcut/qrcut/internal/files/edgelist"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/ranks/group"
 	"github.com/qrcut/qrcut/internal/rows/intset"
 	"github.com/qrcut/qrcut/internal/sys/mem"
 )
 
-// A numbering gives each process a range of the ids, in rising order.
-type numbering struct {
-	first, total int     // this process's first node, and the number of all
-	ids          []int64 // of this process's nodes
+// A Numbering gives each process a range of the ids, in rising order.
+type Numbering struct {
+	First, Total int     // this process's first node, and the number of all
+	IDs          []int64 // of this process's nodes
 
+	c comm.Comm
 	// Process p has counts[p][i] entries for this process's row rows[p][i].
 	rows, counts [][]int64
 
@@ -27,20 +29,21 @@ type place int64
 func (p place) node() int32 { return int32(p >> 32) }
 func (p place) owner() int  { return int(int32(p)) }
 
-// number shares out the ids that the processes have read, balanced by the counts of
-// their entries. The ids of each process must rise. It overwrites counts.
-func number(c comm.Comm, ids, counts []int64) *numbering {
+// Number shares out the ids that the processes have read, balanced by their entries. The ids of
+// each process must rise, and its edges hold places in them.
+func Number(ids []int64, edges *edgelist.List) *Numbering {
+	c, counts := edges.Ranks, countEntries(len(ids), edges.Batches())
 	starts := balance(c, ids, counts)
-	n := &numbering{rows: comm.Exchange(c, comm.Split(ids, starts), nil), counts: comm.Exchange(c, comm.Split(counts, starts), nil)}
+	n := &Numbering{c: c, rows: comm.Exchange(c, comm.Split(ids, starts), nil), counts: comm.Exchange(c, comm.Split(counts, starts), nil)}
 	own := intset.New(n.rows...)
-	n.ids = own.Members
-	n.first, n.total = group.Span(c, len(n.ids))
+	n.IDs = own.Members
+	n.First, n.Total = group.Span(c, len(n.IDs))
 	answers := make([][]place, len(n.rows))
 	for p, rows := range n.rows {
 		own.Replace(rows)
 		answers[p] = make([]place, len(rows))
 		for i, row := range rows {
-			answers[p][i] = place(int64(n.first)+row)<<32 | place(c.Rank()) // The caller checks that nodes fit.
+			answers[p][i] = place(int64(n.First)+row)<<32 | place(c.Rank()) // The caller checks that nodes fit.
 		}
 	}
 	n.places = mem.View[place](counts)
@@ -48,8 +51,8 @@ func number(c comm.Comm, ids, counts []int64) *numbering {
 	return n
 }
 
-// entries returns the number of entries in this process's rows, before merging.
-func (n *numbering) entries() (total int64) {
+// Entries returns the number of entries in this process's rows, before merging.
+func (n *Numbering) Entries() (total int64) {
 	for _, counts := range n.counts {
 		for _, count := range counts {
 			total += count

@@ -1,11 +1,11 @@
 package share
 
 import (
-	"cmp"
+	"context"
 	"slices"
 
 	"github.com/qrcut/qrcut/internal/files/edgelist"
-	"github.com/qrcut/qrcut/internal/files/table"
+	"github.com/qrcut/qrcut/internal/files/nametable"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/rows/merge"
 )
@@ -13,48 +13,43 @@ import (
 // roundEdges bounds the edges that a process sends in one round. Tests lower it.
 var roundEdges = 1 << 17
 
-// assemble sends the edges that were read to the owners of their nodes, and sets r.graph.
-func (r *reader) assemble() error {
-	ids, _, err := r.edges.Number(r.ctx)
-	if err := r.agree(err); err != nil {
-		return err
-	}
-	r.edges.Names = nil // Building needs the memory.
-	n := number(r.c, ids, countEntries(len(ids), r.edges.Batches()))
-	if n.total == 0 {
-		return table.ErrEmpty
-	}
-	// An entry is held in the buckets, and then in the rows.
-	entries, each := n.entries(), int64(6+4)
-	if r.edges.Weighted {
-		each += 8 + 8
-	}
-	if err := r.agree(cmp.Or(edgelist.CheckNodes(int64(n.total), r.MaxNodes), r.checkMemory(each*entries))); err != nil {
-		return err
-	}
-
+// Rows sends the edges to the owners of their nodes, and returns this process's rows. The edges
+// must hold places in the ids that n was made of. It releases them.
+func (n *Numbering) Rows(ctx context.Context, edges *edgelist.List, rule merge.Rule) (merge.Rows, error) {
 	// Each process is a source of edges, so the buckets keep the order of the file.
-	buckets := merge.New(n.first, len(n.ids), n.total, int(entries), r.c.Size())
+	buckets := merge.New(n.First, len(n.IDs), n.Total, int(n.Entries()), n.c.Size())
 	for p, rows := range n.rows {
 		expect := buckets.Expect(p)
 		for i, row := range rows {
 			expect(int32(row), int(n.counts[p][i]))
 		}
 	}
-	defer buckets.Allocate(r.edges.Weighted)()
-	if err := r.route(n.places, buckets); err != nil {
-		return err
+	n.rows, n.counts = nil, nil
+	defer buckets.Allocate(edges.Weighted)()
+	if err := n.route(ctx, edges, buckets); err != nil {
+		return merge.Rows{}, err
 	}
-	r.edges.Release()
-	rows, err := buckets.Rows(r.ctx, merge.Rule(r.Symmetrize), r.Threads)
-	if err := r.agree(err); err != nil {
-		return err
+	edges.Release()
+	n.places = nil
+	rows, err := buckets.Rows(ctx, rule, edges.Threads)
+	return rows, comm.Agree(n.c, err)
+}
+
+// Names returns the names of this process's rows, if the ids were the numbers of the nodes.
+func (n *Numbering) Names(names *edgelist.SharedNames) []string {
+	out, own, node := make([][]byte, n.c.Size()), names.Own, int64(names.First)
+	for p, end := range comm.Gather(n.c, int64(n.First+len(n.IDs))) {
+		for ; len(own) > 0 && node < end; own, node = own[1:], node+1 {
+			out[p] = nametable.Pack(out[p], own[0])
+		}
 	}
-	if differing := comm.Total(r.c, int64(rows.Differing)); differing > 0 {
-		r.noticef("the two directions have different weights on %d of the edges: took their %v (`Symmetrize` max, sum or mean)", differing, r.Symmetrize)
+	rows := make([]string, 0, len(n.IDs))
+	for _, message := range comm.Exchange(n.c, out, nil) {
+		for name := range nametable.Unpack(message) {
+			rows = append(rows, string(name))
+		}
 	}
-	r.graph.Offsets, r.graph.Columns, r.graph.Weights, r.graph.Ints = rows.Offsets, rows.Columns, rows.Weights, n.ids
-	return nil
+	return rows
 }
 
 // countEntries returns how many entries the batches make in the row of each node.
@@ -72,26 +67,26 @@ func countEntries(nodes int, batches []merge.Batch) []int64 {
 }
 
 // route fills the buckets, with some edges from each process in each round.
-func (r *reader) route(places []place, buckets *merge.Buckets) error {
-	own := merge.Split(r.edges.Batches(), roundEdges)
-	out, in := newMailbag(r.c.Size()), newMailbag(r.c.Size())
-	for round := range int(slices.Max(comm.Gather(r.c, int64(len(own))))) {
-		if err := r.agree(r.ctx.Err()); err != nil {
+func (n *Numbering) route(ctx context.Context, edges *edgelist.List, buckets *merge.Buckets) error {
+	c, own := n.c, merge.Split(edges.Batches(), roundEdges)
+	out, in := newMailbag(c.Size()), newMailbag(c.Size())
+	for round := range int(slices.Max(comm.Gather(c, int64(len(own))))) {
+		if err := comm.Agree(c, ctx.Err()); err != nil {
 			return err
 		}
 		out.empty()
 		if round < len(own) {
 			for _, b := range own[round] {
-				out.add(b, places, r.edges.Weighted)
+				out.add(b, n.places, edges.Weighted)
 			}
 		}
-		comm.Exchange(r.c, out.from, in.from)
-		comm.Exchange(r.c, out.to, in.to)
-		if r.edges.Weighted {
-			comm.Exchange(r.c, out.weights, in.weights)
+		comm.Exchange(c, out.from, in.from)
+		comm.Exchange(c, out.to, in.to)
+		if edges.Weighted {
+			comm.Exchange(c, out.weights, in.weights)
 		}
 		for p := range in.from {
-			buckets.Scatter(r.ctx, p, merge.Batch{From: in.from[p], To: in.to[p], Weights: in.weights[p]})
+			buckets.Scatter(ctx, p, merge.Batch{From: in.from[p], To: in.to[p], Weights: in.weights[p]})
 		}
 	}
 	return nil
