@@ -110,6 +110,27 @@ func sharesDescriptors() bool {
 	return (len(scope) == 0 || scope[0] == '0') && strings.Contains(string(status), "Seccomp:\t0")
 }
 
+func TestRanksWarnOfOutputThroughSrun(t *testing.T) {
+	inFolder(t, files{"g.txt": barbell})
+	for _, c := range []struct {
+		env, flags string
+		warns      bool
+	}{
+		{"", "", true},
+		{"", "-o labels.tsv", false},
+		{"", "-q", false},
+		{"SLURM_PTY_PORT=1", "", false},
+	} {
+		cmd := process(t, "cluster g.txt -k 2 "+c.flags)
+		cmd.Env = slices.Concat(cmd.Env, []string{"SLURM_STEP_NUM_TASKS=1"}, strings.Fields(c.env))
+		_, err := cmd.Output()
+		must(t, err)
+		if stderr := fmt.Sprint(cmd.Stderr); strings.Contains(stderr, "srun, which "+relayWarning) != c.warns {
+			t.Errorf("%+v: it printed %q", c, stderr)
+		}
+	}
+}
+
 func TestRanksEachHaveTheirUlimit(t *testing.T) {
 	// The blocks of this job take over a quarter of the limit on each rank.
 	inFolder(t, files{"g.txt": pathText(400_000)})

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"golang.org/x/sys/unix"
+	"golang.org/x/term"
 )
 
 // adoptStdout makes mpirun's standard output that of this process, and reports whether it
@@ -30,5 +31,6 @@ func adoptStdout() bool {
 		return false
 	}
 	defer func() { _ = unix.Close(stdout) }()
-	return unix.Dup2(stdout, unix.Stdout) == nil
+	// A terminal is left to mpirun: ranks are in the background, where a write may stop them.
+	return term.IsTerminal(stdout) || unix.Dup2(stdout, unix.Stdout) == nil
 }

@@ -46,6 +46,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"slices"
 )
 
 // Init starts MPI and locks the calling goroutine to its thread.
@@ -72,7 +73,8 @@ func Finalize() {
 
 // Launched reports whether mpirun or srun started this process as a rank.
 func Launched() bool {
-	return os.Getenv("OMPI_COMM_WORLD_SIZE") != "" || os.Getenv("PMIX_RANK") != "" || os.Getenv("PMI_RANK") != ""
+	variables := []string{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_ID"}
+	return slices.ContainsFunc(variables, func(name string) bool { return os.Getenv(name) != "" })
 }
 
 // A Handle is a communicator, as MPI_Comm_c2f gives it.

@@ -33,7 +33,7 @@ const settleTime = 200 * time.Millisecond
 // the launcher's barrier, where it gives none (pmodels/mpich, pull request 6596). If each
 // has sent to all, and none answers before it has asked too, none gets there too soon.
 func settle() {
-	if !C.may_hang() {
+	if World().Size() == 1 || !C.may_hang() {
 		return
 	}
 	c, err := Open(World())
