@@ -83,11 +83,7 @@ func (m *Model) Metric() knn.Metric {
 // A point that equals one of the model has its label. Any other gets the vote of its 10
 // nearest there, weighted by the inverse square of their distance, or −1 if none of them
 // has a cluster. One new point never places another.
-func (m *Model) PredictPoints(ctx context.Context, points *knn.Points) ([]int, error) {
-	return m.predictPoints(ctx, points, 0)
-}
-
-func (m *Model) predictPoints(ctx context.Context, points *knn.Points, threads int) (_ []int, err error) {
+func (m *Model) PredictPoints(ctx context.Context, points *knn.Points) (labels []int, err error) {
 	switch {
 	case ctx == nil:
 		return nil, errNoContext
@@ -102,17 +98,17 @@ func (m *Model) predictPoints(ctx context.Context, points *knn.Points, threads i
 	}
 	s := m.space
 	if s.scaling != nil {
-		points, err = s.scaling.Apply(points, threads)
+		points, err = s.scaling.Apply(points, 0)
 		if err != nil {
 			return nil, fmt.Errorf("cluster: a point is too far out to be scaled as the model's were: %w", err)
 		}
 	}
 	// An approximate search could miss an equal point.
-	equal, err := cloud.Find(s.points, points, s.metric, threads)
+	equal, err := cloud.Find(s.points, points, s.metric, 0)
 	if err != nil {
 		return nil, fmt.Errorf("cluster: %w", err)
 	}
-	labels := make([]int, len(equal))
+	labels = make([]int, len(equal))
 	var fresh []int32
 	for i, j := range equal {
 		labels[i] = int(m.labelOf(j))
@@ -129,11 +125,11 @@ func (m *Model) predictPoints(ctx context.Context, points *knn.Points, threads i
 			return nil, err
 		}
 	}
-	lists, err := knn.Query(ctx, s.points, points, voters, &knn.Settings{Metric: s.metric, Threads: threads})
+	lists, err := knn.Query(ctx, s.points, points, voters, &knn.Settings{Metric: s.metric})
 	if err != nil {
 		return nil, err
 	}
-	links := level.NewLinks(threads, s.clusters)
+	links := level.NewLinks(0, s.clusters)
 	par.Range(len(links), len(fresh), nodeGrain, func(worker, lo, hi int) {
 		for i := lo; i < hi; i++ {
 			labels[fresh[i]] = m.vote(&links[worker], lists.Indices[i*lists.K:][:lists.K], lists.Distances[i*lists.K:][:lists.K])

@@ -19,7 +19,7 @@ import (
 // PointSettings adjust the graph that is made of points. Nil is the zero value.
 type PointSettings struct {
 	// Neighbors is the number of nearest others to which each point is joined. Zero
-	// means 10, or fewer if there are very few points.
+	// means 10, or a sixth of the distinct points if that is less, down to 3.
 	Neighbors int
 
 	// Metric is the distance. Zero is knn.Euclidean.
@@ -78,6 +78,13 @@ type PointGraph struct {
 	held     int64 // bytes in use beside those of merged
 }
 
+// The bytes in use beside the points and the search.
+const (
+	perPoint      = 48  // its place among the distinct ones, their table, and its density
+	perListed     = 100 // for each neighbour: the lists, their weights, sparse.Builder's arrays and the graph
+	perListedCopy = 24  // the graph again, with the equal points
+)
+
 var errNoPoints = errors.New("cluster: there are no points; make them with package knn, and their graph with NewPointGraph")
 
 // Points splits the rows of m into k clusters, or finds their number too if k is 0. It is
@@ -115,9 +122,12 @@ func NewPointGraph(ctx context.Context, points *knn.Points, settings *PointSetti
 	}
 	common.begin(Searching)
 	g := &PointGraph{input: points, columns: slices.Clone(s.Columns)}
-	g.stats = PointStats{Points: points.Len(), Dims: points.Dims(), Metric: s.Metric, Standardize: s.Standardize, Exact: true, Recall: 1}
-	if err := g.build(ctx, &s); err != nil {
+	g.stats = PointStats{Points: points.Len(), Dims: points.Dims(), Metric: s.Metric, Standardize: s.Standardize}
+	if err := g.gather(&s); err != nil {
 		return nil, wording.Spell(s.Spell).Error(err)
+	}
+	if err := g.connect(ctx, &s); err != nil {
+		return nil, err
 	}
 	g.stats.SearchTime = time.Since(began)
 	return g, nil
@@ -128,7 +138,7 @@ func (s *PointSettings) check(points *knn.Points) error {
 	case points.Len() == 0:
 		return errNoPoints
 	case s.Neighbors < 0:
-		return wording.Errorf("cluster: Neighbors is %d; it must be at least 1, or 0 for the default", s.Neighbors)
+		return wording.Errorf("cluster: `Neighbors` is %d; it must be at least 1, or 0 for the default", s.Neighbors)
 	case s.Metric != knn.Euclidean && s.Metric != knn.Cosine:
 		return fmt.Errorf("cluster: the metric is %v; it must be knn.Euclidean or knn.Cosine", s.Metric)
 	case s.Columns != nil && len(s.Columns) != points.Dims():
@@ -137,38 +147,71 @@ func (s *PointSettings) check(points *knn.Points) error {
 	return nil
 }
 
-func (g *PointGraph) build(ctx context.Context, s *PointSettings) error {
-	points, scaling := g.input, cloud.Measure(g.input, s.Threads)
-	var err error
-	if s.Standardize {
-		g.scaling = scaling
-		points, err = scaling.Apply(points, s.Threads)
-		if err != nil {
-			return fmt.Errorf("cluster: %w", err)
-		}
-	} else {
-		g.warnOfScales(scaling, s)
+// gather sets the distinct points, once they are scaled, and checks that their search fits in memory.
+func (g *PointGraph) gather(s *PointSettings) error {
+	sample, err := cloud.Sample(g.input)
+	if err != nil {
+		return err
 	}
-	g.distinct, err = cloud.Merge(points, s.Metric, s.Threads)
+	// A sample that float32 holds is taken for a sign that the points are in it.
+	points, dims, size := g.input, int64(g.stats.Dims), int64(8)
+	if cloud.Narrow(sample) {
+		size = 4
+	}
+	g.held = (size*dims + perPoint) * int64(points.Len())
+	if s.Standardize {
+		size = 4
+		g.held += size * dims * int64(points.Len())
+		if err := s.fit(points, g.held); err != nil {
+			return err
+		}
+		g.scaling = cloud.Measure(points, s.Threads)
+		points, err = g.scaling.Apply(points, s.Threads)
+	} else {
+		g.warnOfScales(cloud.Measure(sample, s.Threads), s)
+	}
+	if err == nil {
+		g.distinct, err = cloud.Merge(points, s.Metric, s.Threads)
+	}
 	if err != nil {
 		return fmt.Errorf("cluster: %w", err)
 	}
 	n := g.distinct.Points.Len()
 	g.stats.Distinct, g.stats.Neighbors = n, min(cmp.Or(s.Neighbors, cloud.Neighbors(n)), n-1)
 
-	lists := new(knn.Neighbors)
-	if n > 1 {
-		search := &knn.Settings{Metric: s.Metric, Seed: s.Seed, Threads: s.Threads}
-		if s.Progress != nil {
-			search.Progress = func(done float64) { s.Progress(Progress{Stage: Searching, Residual: 1, Done: done}) }
-		}
-		lists, err = knn.Search(ctx, g.distinct.Points, g.stats.Neighbors, search)
-		if err != nil {
-			return err
-		}
-		g.stats.Exact, g.stats.Recall = lists.Exact, lists.Recall
+	searched, listed := size*dims*int64(n), int64(n)*int64(g.stats.Neighbors)
+	searching, building := knn.Memory(g.distinct.Points, g.stats.Neighbors, s.search())-searched, perListed*listed
+	if n < points.Len() {
+		g.held += searched + perListedCopy*listed
 	}
-	g.merged, err = cloud.NewGraph(ctx, g.distinct, lists, s.Threads)
+	return s.fit(points, g.held+max(searching, building))
+}
+
+// fit returns an error unless the limit allows that many bytes for the graph of the points.
+func (s *PointSettings) fit(points *knn.Points, bytes int64) error {
+	if s.MaxMemory == 0 || bytes <= s.MaxMemory {
+		return nil
+	}
+	return wording.Errorf("%w: the neighbours of %d points in %d dimensions need at least %s and the limit is %s; raise `MaxMemory`",
+		ErrMemory, points.Len(), points.Dims(), wording.Bytes(bytes), wording.Bytes(s.MaxMemory))
+}
+
+func (s *PointSettings) search() *knn.Settings {
+	search := &knn.Settings{Metric: s.Metric, Seed: s.Seed, Threads: s.Threads}
+	if s.Progress != nil {
+		search.Progress = func(done float64) { s.Progress(Progress{Stage: Searching, Residual: 1, Done: done}) }
+	}
+	return search
+}
+
+// connect joins the distinct points to their neighbours.
+func (g *PointGraph) connect(ctx context.Context, s *PointSettings) error {
+	lists, err := knn.Search(ctx, g.distinct.Points, max(g.stats.Neighbors, 1), s.search())
+	if err != nil {
+		return err
+	}
+	g.stats.Exact, g.stats.Recall = lists.Exact, lists.Recall
+	g.merged, err = cloud.NewGraph(g.distinct, lists, s.Threads)
 	if err != nil {
 		return err
 	}
@@ -192,7 +235,7 @@ func (g *PointGraph) warnOfScales(scaling *cloud.Scaling, s *PointSettings) {
 		return fmt.Sprintf("column %.40q", s.Columns[c])
 	}
 	g.stats.Warnings = append(g.stats.Warnings, wording.Spell(s.Spell).Sprintf(
-		"the columns differ widely in scale (%s has standard deviation %.3g and %s has %.3g), so the widest decide the distances; if their units differ, use Standardize",
+		"the columns differ widely in scale (%s has standard deviation %.3g and %s has %.3g), so the widest decide the distances; if their units differ, use `Standardize`",
 		name(wide), scaling.Deviations[wide], name(narrow), scaling.Deviations[narrow]))
 }
 

@@ -229,6 +229,8 @@ func (s *Settings) Validate() error {
 		return s.errorf("cluster: `Tune` regularizes the degrees, which the adjacency operator does not use; drop one of the two")
 	case s.WarmStart != nil && s.WarmStart.Clusters() == 0:
 		return errEmptyModel
+	case s.WarmStart.Dims() > 0:
+		return s.errorf("cluster: `WarmStart` is a model of points, which places new points and starts no clustering")
 	case s.Method == KMeansPlusPlus && s.KMeans != NoKMeans:
 		return s.errorf("cluster: `KMeans` starts k-means from a QR method, and kmeans++ has seeds of its own; drop one of the two")
 	}

@@ -1,31 +1,121 @@
 package cloud
 
 import (
-	"context"
 	"math"
+	"slices"
 
+	"github.com/qrcut/qrcut/internal/sys/mem"
+	"github.com/qrcut/qrcut/internal/sys/par"
 	"github.com/qrcut/qrcut/sparse"
 	"github.com/qrcut/qrcut/sparse/knn"
 )
 
-// Neighbors returns the default number of neighbours for n distinct points.
-func Neighbors(int) int { return 10 }
+// The constants of this package were chosen together on labelled points of many kinds, real and
+// generated, and checked on others; docs/points.md has the figures. No result was sensitive to one.
+const (
+	// sharpness is twice that of Zelnik-Manor and Perona, which lets thin shapes leak into each other.
+	sharpness = 2
 
-// A Graph joins distinct points to their neighbours.
-type Graph struct{ *sparse.Graph }
+	// oneWay scales an edge that only one end lists. Those are the ones that cross gaps.
+	oneWay = 0.5
 
-// NewGraph weighs the edges to the listed neighbours by exp(−d²/σᵢσⱼ), where σ is the distance
-// to the seventh (Zelnik-Manor and Perona, NIPS 2004).
-func NewGraph(_ context.Context, s *Set, lists *knn.Neighbors, threads int) (*Graph, error) {
-	k := lists.K
-	from, weights := make([]int32, len(lists.Indices)), make([]float64, len(lists.Indices))
-	for e, j := range lists.Indices {
-		d, a, b := lists.Distances[e], lists.Distances[e/k*k+min(6, k-1)], lists.Distances[int(j)*k+min(6, k-1)]
-		from[e], weights[e] = int32(e/k), 1
-		if d > 0 {
-			weights[e] = max(math.Exp(-(d/a)*(d/b)), 1e-8)
+	// A long edge weighs tail/x² and at least lightest. That keeps a far point attached to its
+	// nearest, by weights that the eigensolver can tell from 0.
+	tail, lightest = 1e-4, 1e-9
+
+	// A neighbour nearer than twin times the farthest is a repeated measurement, and would
+	// drag the estimate of the dimension toward 0.
+	twin = 0.01
+)
+
+// Neighbors returns the default number of neighbours for n distinct points: the customary 10,
+// or so few that they can lie in the point's own cluster if there are several.
+func Neighbors(n int) int { return min(10, max(3, n/6)) }
+
+// A Graph joins distinct points to their neighbours, and knows how dense they are.
+type Graph struct {
+	*sparse.Graph
+	set *Set
+
+	dimension float64   // intrinsic
+	sparsity  []float64 // −log of the density at each point, to within a constant
+}
+
+// NewGraph joins the points of s to those listed, and overwrites the distances.
+//
+// An edge of length d weighs exp(−2d²/σᵢσⱼ), where σ is the distance to the 7th of 10 neighbours
+// (Zelnik-Manor and Perona, NIPS 2004), and half that if only one end lists the other.
+func NewGraph(s *Set, lists *knn.Neighbors, threads int) (g *Graph, err error) {
+	n, k := len(s.First), lists.K
+	g = &Graph{set: s, dimension: 1, sparsity: make([]float64, n)}
+	for e, d := range lists.Distances {
+		if s.Metric == knn.Cosine {
+			d = math.Sqrt(max(d, 0)) // The chord, but for a factor.
+		}
+		lists.Distances[e] = max(d, math.SmallestNonzeroFloat64) // Distinct points can round to 0.
+	}
+	if k > 0 {
+		g.estimateDensity(lists, threads)
+	}
+	from, weights := mem.Make[int32](n*k), mem.Make[float64](n*k)
+	scale := func(i int32) float64 { return lists.Distances[int(i)*k+(7*k+9)/10-1] }
+	par.Range(threads, n*k, grain, func(_, lo, hi int) {
+		for e := lo; e < hi; e++ {
+			i, j, d := int32(e/k), lists.Indices[e], lists.Distances[e]
+			from[e], weights[e] = i, kernel(min(d/scale(i), math.MaxFloat32)*min(d/scale(j), math.MaxFloat32))
+			if !slices.Contains(lists.Indices[int(j)*k:][:k], i) {
+				weights[e] *= oneWay
+			}
+		}
+	})
+	g.Graph, err = sparse.FromEdges(n, from, lists.Indices, weights, &sparse.Settings{Threads: threads})
+	return g, err
+}
+
+// kernel returns the weight of an edge whose squared length is x, in local units.
+func kernel(x float64) float64 { return max(math.Exp(-sharpness*x), tail/max(x*x, 1), lightest) }
+
+// estimateDensity sets the dimension, by Levina and Bickel's maximum likelihood (NIPS 2004), and
+// from it the sparsity: the volume that holds a point's neighbours, over their number.
+func (g *Graph) estimateDensity(lists *knn.Neighbors, threads int) {
+	n, k := len(g.sparsity), lists.K
+	logRatios := []float64{0}
+	par.Sum(threads, n, grain, logRatios, func(_, lo, hi int, acc []float64) {
+		for i := lo; i < hi; i++ {
+			distances, squares := lists.Distances[i*k:][:k], 0.0
+			for _, d := range distances {
+				ratio := d / distances[k-1]
+				acc[0] -= math.Log(max(ratio, twin))
+				squares += ratio * ratio
+			}
+			g.sparsity[i] = math.Log(distances[k-1]) + math.Log(squares)/2
+		}
+	})
+	if logRatios[0] > 0 {
+		g.dimension = min(float64(n*(k-1))/logRatios[0], float64(g.set.Points.Dims()))
+	}
+	for i := range n {
+		count := float64(g.set.Counts[i])
+		for _, j := range lists.Indices[i*k:][:k] {
+			count += float64(g.set.Counts[j])
+		}
+		g.sparsity[i] = g.dimension*g.sparsity[i] - math.Log(count)
+	}
+}
+
+// Largest returns the largest component of g, and the place in it of each point or −1. Its set has
+// only the counts: the points themselves serve to join components.
+func (g *Graph) Largest() (part *Graph, places []int32, err error) {
+	places, _ = g.Components()
+	part = &Graph{set: new(Set), dimension: g.dimension}
+	var nodes []int
+	for i, c := range places {
+		places[i] = -1
+		if c == 0 {
+			places[i], nodes = int32(len(nodes)), append(nodes, i)
+			part.sparsity, part.set.Counts = append(part.sparsity, g.sparsity[i]), append(part.set.Counts, g.set.Counts[i])
 		}
 	}
-	g, err := sparse.FromEdges(s.Points.Len(), from, lists.Indices, weights, &sparse.Settings{Threads: threads})
-	return &Graph{g}, err
+	part.Graph, err = g.Subgraph(nodes)
+	return part, places, err
 }

@@ -81,7 +81,7 @@ func (s *Scaling) Lopsided() (wide, narrow int, lopsided bool) {
 		return 0, 0, false
 	}
 	slices.SortStableFunc(columns, func(a, b int) int { return cmp.Compare(s.Deviations[a], s.Deviations[b]) })
-	wide, narrow = columns[len(columns)-1], columns[len(columns)/4]
+	wide, narrow = columns[len(columns)-1], columns[(len(columns)-1)/4]
 	return wide, narrow, s.Deviations[wide] > wild*s.Deviations[narrow]
 }
 
@@ -95,4 +95,14 @@ func Narrow(points *knn.Points) bool {
 		}
 	}
 	return true
+}
+
+// Sample returns evenly spaced points: enough to know the scale of a column to a few percent.
+func Sample(points *knn.Points) (*knn.Points, error) {
+	const most = 2048
+	rows := make([]int32, min(most, points.Len()))
+	for i := range rows {
+		rows[i] = int32(int64(i) * int64(points.Len()) / int64(len(rows)))
+	}
+	return points.Subset(rows)
 }
