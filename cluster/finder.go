@@ -151,6 +151,7 @@ func (f *finder) merged(ctx context.Context, start []int32, resolution float64) 
 func (f *finder) fromSpectrum(ctx context.Context) (best candidate, err error) {
 	s, most := f.spectrum, math.Inf(-1)
 	for count, stalled := -1, false; !s.done(); count = s.count() {
+		widened := s.full()
 		switch err := f.advance(ctx); {
 		case errors.Is(err, ErrMemory) && best.Partition != nil:
 			return best, nil
@@ -164,7 +165,7 @@ func (f *finder) fromSpectrum(ctx context.Context) (best candidate, err error) {
 			}
 			// While nothing is saved, the block may hold too few of the clusters to show any.
 			saving := f.saving(c.Partition)
-			stalled = most > 0 && saving < (1+progress)*most
+			stalled = (widened || stalled) && most > 0 && saving < (1+progress)*most
 			if saving > most {
 				best, most = c, saving
 			}
@@ -185,11 +186,12 @@ func (f *finder) agrees(c candidate) bool {
 	return !f.spectrum.full() && f.found(c) == f.spectrum.count() && f.saving(c.Partition) > 0
 }
 
-// enough reports whether more of the spectrum is unlikely to better c.
+// enough reports whether more of the spectrum is unlikely to better c. Where clusters are faint,
+// moves keep the number that they are given, so there agreement shows nothing.
 func (f *finder) enough(c candidate) bool {
 	s, saving, found := f.spectrum, f.saving(c.Partition), f.found(c)
 	switch {
-	case f.agrees(c), s.full() && slices.Min(s.Values) > strong:
+	case f.agrees(c) && saving > evident, s.full() && slices.Min(s.Values) > strong:
 		return true
 	case saving > evident:
 		return s.full() || found > s.block

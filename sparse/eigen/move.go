@@ -25,6 +25,19 @@ func (s *space) moveOut(m *mat.Dense, width int) {
 	}
 }
 
+// origins returns the caller's row behind each of the form's, if those have changed processes.
+func (s *space) origins() []float64 {
+	if s.form.Moved == nil {
+		return nil
+	}
+	rows := make([]float64, s.rows)
+	for i := range rows {
+		rows[i] = float64(s.first + i)
+	}
+	s.form.Moved.In(rows, 1)
+	return rows
+}
+
 func elements(m *mat.Dense) []float64 {
 	if m == nil {
 		return nil

@@ -89,15 +89,20 @@ func (s *space) columnsOf(m *mat.Dense) int {
 }
 
 // randomize fills columns [from, to) of x with entries that depend only on the
-// seed, the number of earlier calls and their place in the whole block. The
-// columns have a norm of about 1.
+// seed, the number of earlier calls and their place in the caller's whole block. So
+// a solve starts alike in any order and on any number of processes. The columns have a norm of about 1.
 func (s *space) randomize(x []float64, width, from, to int) {
 	s.draws++
 	key := splitmix.Mix(splitmix.Mix(s.seed) + s.draws)
+	origins := s.origins()
 	s.panels(func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			_, root := s.form.Row(i)
-			scale, state := 0x1p-63*math.Sqrt(3/float64(s.total))/root, splitmix.Mix(key+uint64(s.first+i))
+			origin, root := s.form.Row(i)
+			origin += s.first
+			if origins != nil {
+				origin = int(origins[i])
+			}
+			scale, state := 0x1p-63*math.Sqrt(3/float64(s.total))/root, splitmix.Mix(key+uint64(origin))
 			row := x[i*width+from : i*width+to]
 			for j := range row {
 				state = state*6364136223846793005 + 1442695040888963407 // Knuth's MMIX generator

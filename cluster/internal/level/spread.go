@@ -9,9 +9,9 @@ import (
 	"github.com/qrcut/qrcut/internal/sys/mem"
 )
 
-// Negligible is a number of entries that any process has room for: under a megabyte with
-// weights. Tests lower it.
-var Negligible int64 = 1 << 16
+// Negligible is a number of entries that any process has room for: 12 MB with weights, which
+// is less than MPI itself takes. Tests lower it.
+var Negligible int64 = 1 << 20
 
 // Ranks returns the processes that share the graph.
 func (g *Graph) Ranks() group.Group {

@@ -18,7 +18,7 @@ type Move struct {
 // turns is the number of times that processes tell each other of their moves, in one round.
 // Two neighbours that both want to move thus do so unawares once in this many cases, and
 // never if no more nodes than this want to.
-const turns = 64
+const turns = 256
 
 // InTurn offers a move to each of some nodes, and reports whether any took it. The nodes
 // are in order of rising key, and then of row; key takes a place in that order.
