@@ -15,9 +15,11 @@ check env CGO_ENABLED=0 GOOS=linux GOARCH=arm64 go vet -asmdecl $kernel
 # The first has FMLAL and the second lacks it.
 check emulate max $kernel
 check emulate neoverse-n1 $kernel
+# This one lacks the dot products of bytes too.
+check emulate cortex-a72 -run Codes $kernel
 if [[ -n ${FULL:-} ]]; then
-	check emulate max -short -timeout 2h ./internal/linalg/... ./lapack ./sparse ./sparse/eigen ./cluster/...
+	check emulate max -short -timeout 2h ./internal/linalg/... ./lapack ./sparse ./sparse/eigen ./sparse/knn ./cluster/...
 else
-	check emulate max -short -run '^TestAstroPh$|AtAnyThreadCount$' ./cluster ./sparse/eigen
+	check emulate max -short -run '^TestAstroPh$|AtAnyThreadCount$' ./cluster ./sparse/eigen ./sparse/knn
 fi
 finish

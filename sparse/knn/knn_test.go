@@ -68,7 +68,8 @@ func TestChoiceOfMethod(t *testing.T) {
 		{1e5, 1e5, 50, 1e4, false, byScreen},
 		{1e5, 1e5, 50, 10, false, byCells},
 		{1e5, 1e5, 50, 10, true, byScreen},
-		{1e5, 1e5, 8, 10, true, byTree},
+		{1e5, 1e5, 8, 10, true, byScreen},
+		{1e6, 1e6, 8, 10, true, byTree},
 	} {
 		if got := choose(c.points, c.queries, c.dims, c.k, c.exact); got != c.want {
 			t.Errorf("%+v: got %d", c, got)

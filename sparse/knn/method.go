@@ -1,6 +1,8 @@
 package knn
 
 import (
+	"math"
+
 	"github.com/qrcut/qrcut/internal/linalg/kernel"
 	"github.com/qrcut/qrcut/internal/sys/par"
 )
@@ -16,8 +18,10 @@ const (
 
 const (
 	// treeDims is the dimension up to which the tree takes at most about twice as long as
-	// the approximate search, on 100,000 normal points. Up to exactTreeDims it beats the screen.
-	treeDims, exactTreeDims = 5, 10
+	// the approximate search, on 100,000 normal points.
+	treeDims = 5
+	// On those a query of the tree costs as much as treeWork·treeGrowth^dims of the screen's work.
+	treeWork, treeGrowth = 7e4, 1.75
 	// screenWork bounds pairs × dimensions for the screen: half a second of two cores with AVX2.
 	screenWork = 3e10
 	// pairDims is the cost of a pair beyond its arithmetic, in dimensions.
@@ -37,7 +41,7 @@ func choose(points, queries, dims, k int, exact bool) method {
 		return byScreen
 	case !exact:
 		return byCells
-	case dims <= exactTreeDims:
+	case treeWork*math.Pow(treeGrowth, float64(dims)) < work/float64(queries):
 		return byTree
 	}
 	return byScreen

@@ -2,6 +2,7 @@ package kernel
 
 import (
 	"math"
+	"slices"
 	"unsafe"
 
 	"github.com/qrcut/qrcut/internal/sys/mem"
@@ -21,8 +22,9 @@ type Tile struct {
 	Below [TileRows][TileColumns / 64]uint64
 	Limit [TileRows]int32
 
-	bias [TileRows]int32
-	rows [TileRows]*uint32
+	bias  [TileRows]int32
+	rows  [TileRows]*uint32
+	pairs [][4][2]int64 // scratch of the portable form
 }
 
 // Scan fills t, but for its limits, from the given rows of c and from the first columns,
@@ -46,12 +48,15 @@ func (c *Codes) scanPortable(t *Tile, panels []uint32, columns int) {
 	for r := range x {
 		x[r] = unsafe.Slice(t.rows[r], c.width)
 	}
+	if c.bytes {
+		t.pairs = pairUp(t.pairs, &x)
+	}
 	t.Below = [TileRows][TileColumns / 64]uint64{}
 	for j := range columns {
 		lane := panels[c.PanelWords(Lanes)*(j/Lanes)+j%Lanes:]
 		var distances [TileRows]int32
 		if c.bytes {
-			for r, dot := range laneProducts(&x, lane) {
+			for r, dot := range laneProducts(t.pairs, lane) {
 				distances[r] = t.bias[r] + int32(lane[c.width*Lanes]) - 2*dot
 			}
 		} else {
@@ -66,20 +71,30 @@ func (c *Codes) scanPortable(t *Tile, panels []uint32, columns int) {
 	}
 }
 
-// laneProducts returns the inner products of rows of bytes with a lane of a panel.
-func laneProducts(x *[TileRows][]uint32, lane []uint32) (dots [TileRows]int32) {
-	n := len(x[0])
-	x0, x1, x2, x3 := x[0], x[1][:n], x[2][:n], x[3][:n]
-	var s0, s1, s2, s3 int32
-	for w := range x0 {
-		y := lane[w*Lanes]
-		a, b, c, d := int32(int8(y)), int32(int8(y>>8)), int32(int8(y>>16)), int32(y)>>24
-		dot := func(x uint32) int32 {
-			return a*int32(int8(x)) + b*int32(int8(x>>8)) + c*int32(int8(x>>16)) + d*(int32(x)>>24)
+// pairUp returns the bytes of rows 0 and 1 in the halves of one integer, and those of rows
+// 2 and 3 in another, so that a multiplication serves two rows.
+func pairUp(pairs [][4][2]int64, x *[TileRows][]uint32) [][4][2]int64 {
+	pairs = slices.Grow(pairs[:0], len(x[0]))[:len(x[0])]
+	for w := range pairs {
+		for b := range pairs[w] {
+			at := func(r int) int64 { return int64(int8(x[r][w] >> (8 * b))) }
+			pairs[w][b] = [2]int64{at(0) + at(1)<<32, at(2) + at(3)<<32}
 		}
-		s0, s1, s2, s3 = s0+dot(x0[w]), s1+dot(x1[w]), s2+dot(x2[w]), s3+dot(x3[w])
 	}
-	return [...]int32{s0, s1, s2, s3}
+	return pairs
+}
+
+// laneProducts returns the inner products of paired rows with a lane of a panel.
+func laneProducts(pairs [][4][2]int64, lane []uint32) [TileRows]int32 {
+	var s, t int64
+	for w := range pairs {
+		x, y := &pairs[w], lane[w*Lanes]
+		a, b, c, d := int64(int8(y)), int64(int8(y>>8)), int64(int8(y>>16)), int64(int8(y>>24))
+		s += a*x[0][0] + b*x[1][0] + c*x[2][0] + d*x[3][0]
+		t += a*x[0][1] + b*x[1][1] + c*x[2][1] + d*x[3][1]
+	}
+	// Adding 2³¹ returns what a negative lower half has borrowed from the upper.
+	return [...]int32{int32(s), int32((s + 1<<31) >> 32), int32(t), int32((t + 1<<31) >> 32)}
 }
 
 // laneDistances returns the squared distances of rows of floats from a lane of a panel.
