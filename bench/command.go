@@ -24,7 +24,12 @@ type commandRun struct {
 	report struct {
 		Nodes, Edges, K int
 		Backend, Kernel string
-		Seconds         struct{ Read, Solve, Assign float64 }
+		Seconds         struct{ Read, Solve, Search, Assign float64 }
+		Points          struct {
+			Count, Dimensions int
+			Metric            string
+			Recall            float64
+		}
 	}
 }
 
@@ -41,11 +46,17 @@ func (b *bench) command(ctx context.Context, w workload, times int) (c commandRu
 	usage, labels, report := filepath.Join(dir, "usage"), filepath.Join(dir, "labels.tsv"), filepath.Join(dir, "report.json")
 
 	runs := make([]reply, times)
+	searches := make([]reply, times)
 	for i := range runs {
 		// The peak that Linux reports for a child starts from its parent's, so
 		// GNU time, which is small, stands in as the parent.
 		argv := []string{"/usr/bin/time", "-o", usage, "-f", `{"seconds": %e, "peak_bytes": %M}`,
-			filepath.Join(b.bin, "qrcut"), "cluster", b.path(w.name, textFile), "-o", labels, "--report", report, "--quiet"}
+			filepath.Join(b.bin, "qrcut"), "cluster", "-o", labels, "--report", report, "--quiet"}
+		if w.dims > 0 {
+			argv = append(argv, "--points", b.path(w.name, pointsFile), "--metric", w.metric.String())
+		} else {
+			argv = append(argv, b.path(w.name, textFile))
+		}
 		if !w.findK {
 			argv = append(argv, "-k", fmt.Sprint(w.k))
 		}
@@ -56,9 +67,10 @@ func (b *bench) command(ctx context.Context, w workload, times int) (c commandRu
 			return c, err
 		}
 		runs[i].PeakBytes <<= 10 // GNU time counts KiB
+		searches[i].Seconds = c.report.Seconds.Search
 		log.Printf("%-13s qrcut cluster  %9s  %8s", w.name, secondsText(runs[i].Seconds), bytesText(runs[i].PeakBytes))
 	}
-	c.reply = median(runs)
+	c.reply, c.report.Seconds.Search = median(runs), median(searches).Seconds
 	c.ari, err = plantedARI(labels, b.path(w.name, truthFile))
 	return c, err
 }
@@ -147,15 +159,15 @@ func (b *bench) memory(ctx context.Context) (string, error) {
 	var p page
 	commandTable(&p, small, large)
 	p.target("Peak on the smaller graph: "+bytesText(small.PeakBytes), "≤ 700 MB", small.PeakBytes <= 700e6)
-	growthTargets(&p, small.reply, large.reply)
+	growthTargets(&p, "graph", small.reply, large.reply)
 	return p.String(), nil
 }
 
-// growthTargets holds a run against one on a tenth of the graph.
-func growthTargets(p *page, small, large reply) {
+// growthTargets holds a run against one on a tenth of the input.
+func growthTargets(p *page, input string, small, large reply) {
 	memory, time := float64(large.PeakBytes)/float64(small.PeakBytes), large.Seconds/small.Seconds
-	p.target("Memory on ten times the graph: "+timesText(memory), "≤ 11×", memory <= 11)
-	p.target("Time on ten times the graph: "+timesText(time), "≤ 15×", time <= 15)
+	p.target("Memory on ten times the "+input+": "+timesText(memory), "≤ 11×", memory <= 11)
+	p.target("Time on ten times the "+input+": "+timesText(time), "≤ 15×", time <= 15)
 }
 
 // wide runs the command once with a large k.

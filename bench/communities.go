@@ -65,7 +65,7 @@ func (b *bench) growth(ctx context.Context) (string, error) {
 	}
 	var p page
 	commandTable(&p, first, second)
-	growthTargets(&p, first.reply, second.reply)
+	growthTargets(&p, "graph", first.reply, second.reply)
 	s, t := first.report.Seconds, second.report.Seconds
 	alone := (t.Solve + t.Assign) / (s.Solve + s.Assign)
 	p.target("The same without reading and writing: "+timesText(alone), "≤ 15×", alone <= 15)

@@ -56,6 +56,6 @@ func (b *bench) roads(ctx context.Context) (string, error) {
 		p.row(w.nodes/b.shrink, r[0].timeText(), bytesText(r[0].PeakBytes), r[0].Products)
 	}
 	p.printf("\n")
-	growthTargets(&p, sums[0].reply, sums[1].reply)
+	growthTargets(&p, "graph", sums[0].reply, sums[1].reply)
 	return p.String(), nil
 }

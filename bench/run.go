@@ -126,8 +126,8 @@ func (b *bench) run(ctx context.Context, j job) (reply, error) {
 	s, w := j.solver, j.workload
 	argv := []string{filepath.Join(b.bin, s.program)}
 	switch s.program {
-	case peerScript:
-		argv = []string{python, peerScript}
+	case peerScript, pointsScript:
+		argv = []string{python, "-B", s.program}
 	case ranksScript:
 		argv = slices.Concat(mpirun, []string{python, "-B", ranksScript})
 	}

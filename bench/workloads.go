@@ -16,6 +16,7 @@ import (
 	"github.com/qrcut/qrcut/bench/internal/raw"
 	"github.com/qrcut/qrcut/sparse"
 	"github.com/qrcut/qrcut/sparse/graphio"
+	"github.com/qrcut/qrcut/sparse/knn"
 	"github.com/qrcut/qrcut/sparse/sbm"
 )
 
@@ -44,6 +45,9 @@ type workload struct {
 	shuffled bool
 	// findK has the command run without k.
 	findK bool
+	// With dims, the workload is that many numbers for each node, and shape is a kind of cloudScript.
+	dims   int
+	metric knn.Metric
 
 	// A small gap forces many restarts, and SciPy or Spectra may then do better
 	// with more Lanczos vectors than usual. Zero means 2k+1.
@@ -186,6 +190,9 @@ func (b *bench) available(ctx context.Context, list []workload) (ready []workloa
 
 // ensure puts the files of w in the cache, unless they are there.
 func (b *bench) ensure(ctx context.Context, w workload) error {
+	if w.dims > 0 {
+		return b.ensurePoints(ctx, w)
+	}
 	if exists(b.path(w.name, textFile)) {
 		return nil
 	}

@@ -96,7 +96,7 @@ for group; do
 	lint) packages+=(shellcheck flake8 mypy "${python[@]}" "${spectra[@]}") ;;
 	golangci) go_tool github.com/golangci/golangci-lint/v2/cmd/golangci-lint "$golangci_version" ;;
 	apidiff) go_tool golang.org/x/exp/cmd/apidiff "$apidiff_version" ;;
-	bench) packages+=("${python[@]}" python3-sklearn python3-pandas python3-igraph python3-pil python3-slepc4py "${spectra[@]}" libmetis-doc time) ;;
+	bench) packages+=("${python[@]}" python3-sklearn python3-pandas python3-igraph python3-pil python3-slepc4py python3-pynndescent "${spectra[@]}" libmetis-doc time) ;;
 	arm64) packages+=(qemu-user llvm-19) ;;
 	test) packages+=(make git "${python[@]}" python3-networkx python3-igraph) ;;
 	*) die "unknown group $group: choose from $groups" ;;

@@ -345,15 +345,15 @@ def save(args: argparse.Namespace, labels: Optional[Labels], vectors: Optional[F
         np.ascontiguousarray(vectors, "<f8").tofile(args.vectors)
 
 
-def main() -> None:
-    args = arguments(TASKS)
+def main(tasks: dict[str, Callable[[argparse.Namespace, Clock], Timed]]) -> None:
+    args = arguments(tasks)
 
     # CHOLMOD writes its complaints to standard output, which must hold the reply alone.
     out = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
 
     clock = Clock(args.limit)
-    run = TASKS[args.task](args, clock)
+    run = tasks[args.task](args, clock)
     clock.start = time.perf_counter()
     labels, vectors, stopped, no_room = None, None, False, False
     try:
@@ -378,4 +378,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(TASKS)
