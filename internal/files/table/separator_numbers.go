@@ -1,6 +1,8 @@
 package table
 
 import (
+	"bytes"
+	"slices"
 	"strings"
 
 	"github.com/qrcut/qrcut/internal/files/textio"
@@ -20,18 +22,20 @@ func LookAtNumbers(r *textio.Reader, o *Options) (*Sample, error) {
 func (s *Sample) separatorOfNumbers(decimal byte) byte {
 	const enoughLines = 2*maxTitles + 10 // for the lower half to be below any titles
 	top := Sample{Dialect: s.Dialect, lines: s.lines[:min(len(s.lines), enoughLines)]}
+	quoted := slices.ContainsFunc(top.lines, func(l Line) bool { return bytes.IndexByte(l.Text, '"') >= 0 })
 	best, least := byte(Blanks), -1
 	for _, c := range []byte{'\t', ';', '|', ',', Blanks} {
-		if c != Blanks && !top.maySeparate(c) {
+		// Where commas are decimal marks, only quoted numbers can be set apart by them.
+		if c != Blanks && !top.maySeparate(c) || c == decimal && !quoted {
 			continue
 		}
 		rows, _, _ := top.split(c, namedColumns) // A fault is met again, in its turn.
 		rows = rows[len(rows)/2:]
-		cut, numbers, text := 0, 0, 0
+		if c != Blanks && 2*top.linesWith(c, rows) < max(1, len(rows)) {
+			continue
+		}
+		numbers, text := 0, 0
 		for _, r := range rows {
-			if len(r.Cells) > 1 {
-				cut++
-			}
 			for _, cell := range r.Cells {
 				if Numeric(cell) || NumberList(cell) {
 					numbers++
@@ -40,10 +44,7 @@ func (s *Sample) separatorOfNumbers(decimal byte) byte {
 				}
 			}
 		}
-		// Where commas are decimal marks, only quoted numbers can be set apart by them.
-		halved := c == decimal && !strings.ContainsRune(string(top.lines[len(top.lines)-1].Text), '"')
 		switch {
-		case 2*cut <= len(rows), halved:
 		case numbers == 0 && least < 0 && best == Blanks:
 			best = c // for the message, unless another does better
 		case numbers > 0 && (least < 0 || text < least):
@@ -51,6 +52,17 @@ func (s *Sample) separatorOfNumbers(decimal byte) byte {
 		}
 	}
 	return best
+}
+
+// linesWith counts the rows that have c on their first line. Their cells would not show one
+// that ends it.
+func (s *Sample) linesWith(c byte, rows []Row) (n int) {
+	for _, line := range s.lines {
+		if bytes.IndexByte(line.Text, c) >= 0 && slices.ContainsFunc(rows, func(r Row) bool { return r.Line == line.Number }) {
+			n++
+		}
+	}
+	return n
 }
 
 // NumberList reports whether a cell looks like numbers in brackets, as a data frame saves a

@@ -94,8 +94,9 @@ func cells(t *testing.T, data []byte) [][]string {
 // A craft is a column of a file that no tool at hand would write.
 type craft struct {
 	format.SchemaElement
-	codec format.CompressionCodec
-	pages [][]byte
+	codec  format.CompressionCodec
+	pages  [][]byte
+	values int64 // in its lists
 }
 
 func required(name string, t format.Type, pages ...[]byte) craft {
@@ -144,7 +145,7 @@ func crafted(rows int, columns ...craft) []byte {
 		Schema: []format.SchemaElement{{NumChildren: thrift.New(int32(len(columns)))}},
 	}
 	for _, c := range columns {
-		chunk := format.ColumnChunk{MetaData: format.ColumnMetaData{Codec: c.codec, DataPageOffset: int64(len(data))}}
+		chunk := format.ColumnChunk{MetaData: format.ColumnMetaData{Codec: c.codec, NumValues: c.values, DataPageOffset: int64(len(data))}}
 		meta.Schema, meta.RowGroups[0].Columns = append(meta.Schema, c.SchemaElement), append(meta.RowGroups[0].Columns, chunk)
 		data = append(data, slices.Concat(c.pages...)...)
 	}
