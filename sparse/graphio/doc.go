@@ -1,6 +1,6 @@
 // Package graphio reads graphs from files as they were downloaded or exported,
 // and writes them. [ReadLabels] and [NodeWriter] do the same for labels, and the latter
-// for an embedding too.
+// for an embedding too. [ReadPoints] reads rows of numbers, of which a graph can be made.
 //
 // It reads edge lists, Matrix Market, METIS, Pajek, GML, GraphML, GEXF, node-link
 // JSON, DIMACS and PACE, LGL, SciPy's .npz, matrices in CSV, and its own binary format.

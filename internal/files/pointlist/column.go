@@ -16,7 +16,7 @@ const (
 	numbers kind = iota
 	words
 	lists // of numbers
-	blank // neither a name nor a cell, as a separator at the start of each row leaves
+	blank // neither a name nor a cell
 	key   // of the folders that a table is partitioned into
 )
 
@@ -35,10 +35,7 @@ const kindRows = 32
 
 func newColumn(index int, name string, rows []table.Row) *column {
 	c := &column{index: index, name: name, kind: kindOf(index, rows), rows: rows}
-	switch {
-	case name == "" && c.all(func(cell string) bool { return cell == "" }):
-		c.kind = blank
-	case c.kind == numbers:
+	if c.kind == numbers {
 		c.whole = wholeValues(index, rows)
 	}
 	return c

@@ -129,6 +129,9 @@ func (t *top) findHeader(separator byte, o *Options) error {
 	for range titles {
 		title := t.take()
 		o.Noticef("line %d, %v, was skipped as a title", title.Line, title)
+		if len(t.body) > 0 {
+			t.end = t.body[0].Line - 1 // A spreadsheet fills the gap below it with empty cells.
+		}
 	}
 	if titles < above {
 		t.header = t.take().Cells

@@ -28,7 +28,12 @@ type layout struct {
 func newLayout(o *Options, header []string, width int, rows []table.Row) *layout {
 	l := &layout{Options: o, header: header, id: -1}
 	for i := range width {
-		l.columns = append(l.columns, newColumn(i, table.Row{Cells: header}.Cell(i), rows))
+		c := newColumn(i, table.Row{Cells: header}.Cell(i), rows)
+		// Without a header, only a separator at the start of each row is known to be no more than that.
+		if c.name == "" && (header != nil || i == 0) && c.all(func(cell string) bool { return cell == "" }) {
+			c.kind = blank
+		}
+		l.columns = append(l.columns, c)
 	}
 	return l
 }
@@ -151,7 +156,6 @@ func listNames(columns []*column) string {
 func (l *layout) findID(free []*column, idFirst bool) []*column {
 	headed := l.header != nil
 	lead := slices.IndexFunc(free, func(c *column) bool { return !c.frameIndex(headed) })
-	// The first column of a table with a list may as well be the text that the list embeds.
 	names := func(c *column) bool {
 		return c.kind == words && c.nearlyDistinct() && !className.MatchString(c.name) &&
 			c.all(func(cell string) bool { return len(cell) <= longestName })
@@ -298,18 +302,18 @@ func (l *layout) describe(what string) {
 		ids = "ids in " + l.place(l.id)
 	}
 	first, last := l.dims[0], l.dims[len(l.dims)-1]
-	dims := fmt.Sprintf("%d dimensions from %s to %s", len(l.dims), l.place(first), l.place(last))
+	dims := fmt.Sprintf("%d dimensions, from %s to %s", len(l.dims), l.place(first), l.place(last))
 	switch {
 	case l.listed:
 		dims = "lists of numbers in " + l.place(first)
 	case first == last:
 		dims = "one dimension in " + l.place(first)
 	}
-	if l.id >= 0 && l.ID == "" && l.columns[l.id].kind == numbers && l.columns[l.id].name == "" && l.header == nil {
-		l.Noticef("%s: %s, %s (`IDColumn` none makes it a dimension)", what, dims, ids)
-		return
+	format := "%s: %s; %s"
+	if l.id >= 0 && l.ID == "" && l.columns[l.id].kind == numbers && !l.columns[l.id].namedAsID() && !l.columns[l.id].frameIndex(l.header != nil) {
+		format += " (`IDColumn` none makes it a dimension)"
 	}
-	l.Noticef("%s: %s, %s", what, dims, ids)
+	l.Noticef(format, what, dims, ids)
 }
 
 // list returns the points of the table, given their values.

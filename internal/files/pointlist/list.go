@@ -125,6 +125,14 @@ func (ids *idList) add(id []byte) error {
 	return nil
 }
 
+// last returns the id of the last point, or "".
+func (ids *idList) last() string {
+	if ids.known == nil || ids.known.Len() == 0 {
+		return ""
+	}
+	return ids.known.Name(int32(ids.known.Len() - 1))
+}
+
 func (ids *idList) bytes() int64 {
 	if ids.known == nil {
 		return 0

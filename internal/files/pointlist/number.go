@@ -2,14 +2,16 @@ package pointlist
 
 import (
 	"math"
+	"math/bits"
 	"strconv"
 )
 
-// Integers up to 2^53 and powers of ten up to 10^22 are exact in a float64, so their product
-// or quotient is rounded once, as a correct parser's result is (Clinger, 1990).
 const (
-	exactDigits = 15
-	exactPower  = 22
+	// Integers up to 2^53 and powers of ten up to 10^22 are exact in a float64, so their product
+	// or quotient is rounded once, as a correct parser's result is.
+	exactInteger, exactPower = 1 << 53, 22
+	// A uint64 holds any 19 digits, and the powers of five up to the 27th.
+	wordDigits, wordFives = 19, 27
 )
 
 // scanNumber returns the decimal number that text starts with, and its length, which is 0 if
@@ -40,19 +42,45 @@ func scanNumber(text []byte, mark byte) (x float64, length int) {
 		exponent, n := scanExponent(text[i:])
 		power, i = power+exponent, i+n
 	}
-	if digits > exactDigits || power < -exactPower || power > exactPower {
-		return parseRounded(text[:i], point), i
+	for at := start; digits > wordDigits && (text[at] == '0' || at == point); at++ {
+		if at != point {
+			digits--
+		}
 	}
-	x = float64(mantissa)
-	if power < 0 {
-		x /= math.Pow10(-power)
-	} else {
-		x *= math.Pow10(power)
+	switch short := mantissa <= exactInteger; {
+	case digits > wordDigits:
+		return parseRounded(text[:i], point), i
+	case short && -exactPower <= power && power < 0:
+		x = float64(mantissa) / math.Pow10(-power)
+	case short && 0 <= power && power <= exactPower:
+		x = float64(mantissa) * math.Pow10(power)
+	case -wordFives <= power && power <= 0:
+		x = divide(mantissa, -power)
+	default:
+		return parseRounded(text[:i], point), i
 	}
 	if text[0] == '-' {
 		x = -x
 	}
 	return x, i
+}
+
+var fives = func() (powers [wordFives + 1]uint64) {
+	powers[0] = 1
+	for k := range wordFives {
+		powers[k+1] = 5 * powers[k]
+	}
+	return powers
+}()
+
+// divide returns m/10^k, correctly rounded. It serves the 17 and 19 digits that pandas and
+// NumPy write, for which strconv would scan the text again.
+func divide(m uint64, k int) float64 {
+	up, down := bits.LeadingZeros64(m), bits.LeadingZeros64(fives[k])
+	m <<= up
+	// The quotient has 62 or 63 bits, so its last can stand for any remainder in the rounding.
+	quotient, remainder := bits.Div64(m>>2, m<<62, fives[k]<<down)
+	return math.Ldexp(float64(int64(quotient|min(remainder, 1))), down-up-62-k)
 }
 
 // scanExponent reads an e and the integer after it. The length is 0 if none follows.

@@ -4,10 +4,13 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/qrcut/qrcut/internal/files/table"
 	"github.com/qrcut/qrcut/internal/files/textio"
+	"github.com/qrcut/qrcut/internal/wording"
 )
 
 // ReadText reads a table of delimited text.
@@ -41,15 +44,20 @@ func ReadText(ctx context.Context, lines *textio.Reader, o *Options) (*List, err
 		return nil, err
 	}
 	points := int64(r.pile.count / f.length)
-	switch {
+	switch last := r.ids.last(); {
 	case points == 0:
 		return nil, errNoPoints
+	case o.ID == "" && !top.idFirst && slices.Contains(totals, table.Key(last)):
+		return nil, wording.Errorf("the last row, %s, looks like a total; remove it, or use `IDColumn` %s if it is a point", textio.Quote(last), l.columns[l.id].argument())
 	case top.promised != 0 && top.promised != points:
 		o.Noticef("the first line declares %d points, and the file has %d; is it cut short?", top.promised, points)
 	}
 	values, err := r.pile.join()
 	return l.list(values, f.length, r.ids), err
 }
+
+// totals are the names, as table.Key spells them, of a row that sums up a spreadsheet.
+var totals = strings.Fields("total totals grandtotal sum mean average")
 
 // A textReader takes the rows of a text in order.
 type textReader struct {
