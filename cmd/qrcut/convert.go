@@ -64,7 +64,7 @@ to its nearest others.`,
 			s.addEach("assumed", read.notices)
 			s.addSaved(a)
 			s.addEach("note", out.notices)
-			s.addEach("warning", points.graph.Stats().Warnings)
+			s.addEach("warning", append(points.graph.Stats().Warnings, points.counts().warnings()...))
 			return a.conclude(s)
 		}),
 	}

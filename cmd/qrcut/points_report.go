@@ -1,6 +1,9 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 // pointCounts describe the points and the search for their neighbours. The keys are a contract,
 // as all of the report's are.
@@ -22,6 +25,18 @@ func (p *pointInput) counts() *pointCounts {
 	}
 	s := p.graph.Stats()
 	return &pointCounts{s.Points, s.Dims, s.Distinct, s.Neighbors, s.Metric.String(), s.Standardize, s.Exact, s.Recall}
+}
+
+// lowRecall is where a point lacks, on average, one of its usual ten neighbours.
+const lowRecall = 0.9
+
+// warnings returns none for nil.
+func (c *pointCounts) warnings() []string {
+	if c == nil || c.Recall >= lowRecall {
+		return nil
+	}
+	return []string{fmt.Sprintf("the search found only %.0f%% of the true neighbours, as happens where points fill many dimensions; "+
+		"raise --neighbors, or reduce the points to their leading principal components", math.Floor(100*c.Recall))}
 }
 
 // addPoints adds nothing for nil.

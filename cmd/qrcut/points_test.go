@@ -121,6 +121,17 @@ func TestPredictPoints(t *testing.T) {
 	wantRefusal(t, "predict m new.csv new.csv", 2, "takes one file")
 }
 
+func TestLowRecallIsTold(t *testing.T) {
+	var s summary
+	c := &pointCounts{Count: 9, Dimensions: 2, Distinct: 9, Neighbors: 3, Metric: "cosine", Recall: 0.8996}
+	s.addPoints(c)
+	s.addEach("warning", c.warnings())
+	wantText(t, s.format(nil), "approximate, with recall 0.900", "only 89% of the true neighbours")
+	if c.Recall = 0.95; c.warnings() != nil {
+		t.Errorf("a recall of 0.95 gave %q", c.warnings())
+	}
+}
+
 func TestPointRefusals(t *testing.T) {
 	inFolder(t, files{"p.csv": "x,y,kind\n1.5,2.5,a\n0,0,a\n3.5,-1.5,b\n", "g.txt": barbell})
 	qrcut(t, "cluster g.txt -k 2 --model m")

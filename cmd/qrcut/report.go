@@ -164,6 +164,7 @@ func (j *clusterJob) newReport(counts graphCounts, res *cluster.Result, cuts sco
 	}
 	if g := j.points.graph; g != nil {
 		rep.Points, rep.Seconds.Search = j.points.counts(), new(seconds(g.Stats().SearchTime))
+		rep.Warnings = append(rep.Warnings, rep.Points.warnings()...)
 	}
 	if e := res.Evidence; e != nil {
 		rep.Evidence = &evidence{e.Resolution, e.Saving, e.Chance}

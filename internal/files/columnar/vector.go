@@ -78,6 +78,7 @@ func (v *Vector) Cell(buffer *[]byte, i int) []byte {
 
 func (v Vector) slice(lo, hi int) Vector {
 	v.Ints, v.Floats, v.Spans, v.Null = cut(v.Ints, lo, hi), cut(v.Floats, lo, hi), cut(v.Spans, lo, hi), cut(v.Null, lo, hi)
+	v.Continues = cut(v.Continues, lo, hi)
 	return v
 }
 

@@ -41,7 +41,8 @@ func wantPoints(t *testing.T, got *graphio.PointTable, err error, n, dims int, v
 func quarters(i, j int) float64 { return float64((7*i+3*j)%41)/4 - 2 }
 
 // The Go library of Apache Arrow 18.9 wrote these, with a column "id" of multiples of 10. The
-// first two have several groups of rows and many pages, of either version.
+// first two have several groups of rows and many pages, of either version. A large list is saved
+// in the same bytes as one of fixed size.
 func TestPointsFromArrow(t *testing.T) {
 	for _, name := range strings.Fields("list-v1 list-v2 fixed-list half-list columns") {
 		t.Run(name, func(t *testing.T) {
