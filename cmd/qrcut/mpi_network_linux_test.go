@@ -7,10 +7,12 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // subnet holds the hosts at 1, 2, … and the launcher at 254.
@@ -122,6 +124,20 @@ func TestRanksOnANetwork(t *testing.T) {
 				t.Errorf("the products of rank %d did not cross the bridge", rank)
 			}
 		}
+	})
+
+	t.Run("a damaged part", func(t *testing.T) {
+		inFolder(t, files{"labels.tsv": "old"})
+		writeGzipParts(t, "parts", "", slices.Collect(strings.Lines(pathText(400_000))), 50_000)
+		must(t, os.Truncate("parts/part-00005.csv.gz", 100_000))
+		began := time.Now()
+		o := n.run(t, "cluster parts -k 2 -o labels.tsv --report r.json")
+		t.Logf("the job ended %v after its start", time.Since(began))
+		if o.status != exitFailure || strings.Count(o.stderr, "qrcut: ") != 1 || time.Since(began) > endsWithin {
+			t.Errorf("after %v: %+v", time.Since(began), o)
+		}
+		wantText(t, o.stderr, "part-00005.csv.gz: the gzip data is cut short")
+		wantFolder(t, files{"labels.tsv": "old"})
 	})
 
 	t.Run("a killed rank", func(t *testing.T) {
