@@ -37,7 +37,7 @@ func (s *search) byCells() (*Neighbors, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := a.improve(); err != nil {
+	if err := a.improve(mostPairs); err != nil {
 		return nil, err
 	}
 	return a.result()
@@ -113,7 +113,7 @@ func (a *approximation) probeAll(g grouping, probes int, self bool) (shortlists,
 }
 
 // resolved reports whether a list is full and, if the codes are floats, whether their
-// rounding is small beside its radius. At 16 times the bound on it, it moves a distance by about 1%.
+// rounding is small beside its radius. The factor 16 keeps the usual error of a distance near 1%.
 func (a *approximation) resolved(x []float64, radius float64, _ []key) bool {
 	return !math.IsInf(radius, 1) && (a.bytes || radius == 0 || radius > 16*a.blur(x))
 }

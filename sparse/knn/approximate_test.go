@@ -68,12 +68,13 @@ func TestApproximateRecall(t *testing.T) {
 	}
 }
 
-// Small problems never need a walk, so this one takes it by hand. It also shows that the
-// witness tells a low recall.
+// Small problems never need a walk, so this one takes it by hand, and by a bound that allows
+// no sweep. It also shows that the witness tells a low recall.
 func TestWalkAndSweepMendPoorLists(t *testing.T) {
 	rows := gaussians(rand.New(rand.NewPCG(2, 0)), 9000, 20, 8)
+	want := map[string][2]float64{"neither": {0, 0.8}, "walk": {0.98, 1}, "sweep": {0.98, 1}, "bounded": {0.9, 1}}
 	for _, p := range []*problem{{points: rows, k: 10}, {points: rows[:7000], queries: rows[7000:], k: 10}} {
-		for _, how := range []string{"neither", "walk", "sweep"} {
+		for _, how := range []string{"neither", "walk", "sweep", "bounded"} {
 			var results []*Neighbors
 			for _, threads := range []int{1, 3} {
 				results = append(results, p.mend(t, how, threads))
@@ -81,7 +82,7 @@ func TestWalkAndSweepMendPoorLists(t *testing.T) {
 			res := results[0]
 			p.checkLists(t, res)
 			got := p.recall(res, 20)
-			if (got >= 0.98) == (how == "neither") || math.Abs(got-res.Recall) > 0.05 || !reflect.DeepEqual(res, results[1]) {
+			if got < want[how][0] || got > want[how][1] || math.Abs(got-res.Recall) > 0.05 || !reflect.DeepEqual(res, results[1]) {
 				t.Errorf("%s, %d queries: the recall is %.4f, and is said to be %.4f and %.4f", how, len(p.queries), got, res.Recall, results[1].Recall)
 			}
 		}
@@ -113,6 +114,8 @@ func (p *problem) mend(t *testing.T, how string, threads int) *Neighbors {
 	case "sweep":
 		probes, _ := a.planSweep()
 		check(a.sweep(probes))
+	case "bounded":
+		check(a.improve(100))
 	}
 	res := must(a.result())
 	s.points.finish(res, 0, s.queries.n)

@@ -1,7 +1,6 @@
 package knn
 
 import (
-	"math"
 	"slices"
 
 	"github.com/qrcut/qrcut/internal/linalg/kernel"
@@ -12,8 +11,8 @@ import (
 // pairs, but each at a small part of the cost. The guide shows what each would need.
 
 const (
-	// goal is the recall that the guide must reach: 0.98 and, even where the recall varies
-	// much between points, four standard errors.
+	// goal is the recall that the guide must reach. It is four standard errors above 0.98,
+	// even where the recall varies much between points.
 	goal = 0.992
 	// startingRecall is what the first scan aims at. From there the narrowest walk reached
 	// the goal on Gaussians of 100,000 and of a million points.
@@ -54,21 +53,22 @@ func (a *approximation) leastWalkCost() float64 {
 }
 
 // improve raises the recall of the guide to the goal in the cheaper way, or else as far as
-// the bound on the effort allows.
-func (a *approximation) improve() error {
+// the effort of a sweep over so many points allows.
+func (a *approximation) improve(pairs float64) error {
+	bound := pairs * a.pairCost()
 	for round := 0; ; round++ {
 		probes, cost := a.planSweep()
-		if cost <= a.leastWalkCost() {
+		if cost <= min(bound, a.leastWalkCost()) {
 			return a.sweep(probes)
 		}
 		graph, free, err := a.graph()
 		if err != nil {
 			return err
 		}
-		beam, enough := a.planWalk(graph, min(cost, mostPairs*a.pairCost()))
+		beam, enough := a.planWalk(graph, min(cost, bound))
 		last := true
 		switch {
-		case !enough && !math.IsInf(cost, 1):
+		case !enough && cost <= bound:
 			err = a.sweep(probes)
 		case enough || !a.self || round == rehearsals:
 			err = a.walk(0.7, graph, beam)
@@ -95,16 +95,11 @@ func (a *approximation) planProbes() int {
 	return max(leastProbes, min(probes, int(affordable), mostProbes))
 }
 
-// planSweep returns the number of cells that a sweep needs, and its cost for a query. That
-// is infinite if it passes the bound.
+// planSweep returns the number of cells that a sweep needs, and its cost for a query.
 func (a *approximation) planSweep() (probes int, cost float64) {
 	probes = a.cellsNeeded(goal, func(i int) []key { return a.lists.of(int(a.guide.rows[i])) },
 		func(row int32) (*kernel.Codes, int) { return a.index.centres.codes, a.sorted.cellOf(row) })
-	pairs := float64(probes) * a.meanCell()
-	if pairs > mostPairs {
-		return probes, math.Inf(1)
-	}
-	return probes, pairs * a.pairCost()
+	return probes, float64(probes) * a.meanCell() * a.pairCost()
 }
 
 func (a *approximation) meanCell() float64 { return float64(a.points.n) / float64(a.index.cells()) }

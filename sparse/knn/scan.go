@@ -127,7 +127,7 @@ func collect(keys []key, distances []int32, marks *[kernel.TileColumns / 64]uint
 				return
 			}
 			k := keyOf(distances[j], int32(first+j))
-			if k < keys[len(keys)-1] && j != self && !(again && holds(keys, rowOf(k))) {
+			if k < keys[len(keys)-1] && j != self && (!again || !holds(keys, rowOf(k))) {
 				insert(keys, k)
 			}
 		}
