@@ -40,6 +40,57 @@ func (g *Graph) cells(size int) (cell, grown []int32, count int) {
 	return s.cell[g.own:][:g.Rows()], s.grown, count
 }
 
+// tighten moves rows to the cells where they add most to the modularity, as the Louvain method
+// does. Where there are hubs, the first cell to reach a node is seldom the one with most of its
+// neighbours. A mesh has few edges between its cells, and is left as it is.
+func (g *Graph) tighten(cell []int32, count int) {
+	const (
+		sweeps = 3   // They halve the ghosts of a social network, and more gain little.
+		loose  = 0.3 // the share of the entries between cells; a solid mesh has a quarter
+	)
+	entries := float64(comm.Total(g.c, int64(len(g.m.Columns))))
+	// No row gains by a cell that has more than a quarter of a process's entries.
+	resolution := float64(4 * g.c.Size())
+	links, linked := make([]int32, count), []int32(nil)
+	for range sweeps {
+		byColumn, volume := comm.Pull(g.halo, cell), make([]float64, count)
+		var crossing int64
+		for i, c := range cell {
+			volume[c] += float64(len(g.row(i)))
+			for _, j := range g.row(i) {
+				if byColumn[j] != c {
+					crossing++
+				}
+			}
+		}
+		if float64(comm.Total(g.c, crossing)) < loose*entries {
+			return
+		}
+		g.c.Sum(volume)
+		for i, own := range cell {
+			for _, j := range g.row(i) {
+				c := byColumn[j]
+				if links[c] == 0 {
+					linked = append(linked, c)
+				}
+				links[c]++
+			}
+			degree := float64(len(g.row(i)))
+			volume[own] -= degree
+			gain := func(c int32) float64 { return float64(links[c]) - resolution*degree*volume[c]/entries }
+			best, most := own, gain(own)
+			for _, c := range linked {
+				if more := gain(c); more > most {
+					best, most = c, more
+				}
+				links[c] = 0
+			}
+			volume[best] += degree
+			cell[i], byColumn[g.own+i], linked = best, best, linked[:0]
+		}
+	}
+}
+
 // draw returns a random number below n that depends only on the key.
 func draw(key int32, n int) int { return int(splitmix.Mix(uint64(key)) >> 32 * uint64(n) >> 32) }
 

@@ -49,26 +49,65 @@ func (g *Graph) betterOrder() []int32 {
 		return nil
 	}
 	cell, grown, count := g.cells(max(cellNodes, g.Nodes/maxCells))
-	mine, sizes := make([]int32, count), make([]float64, count)
-	for _, c := range cell {
-		mine[c]++
-		sizes[c]++
+	g.tighten(cell, count)
+	// Cells are renamed by their places in the order.
+	place := make([]int32, count)
+	for at, c := range g.quotient(cell, count).order(g.bounds) {
+		place[c] = int32(at)
 	}
-	g.c.Sum(sizes)
+	forward, backward := make([]int32, len(cell)), make([]int32, len(cell))
+	for i, c := range cell {
+		forward[i], backward[i] = place[c], int32(count)-1-place[c]
+	}
+	// Where the ranges differ in length, the dense end of the order belongs in the shorter.
+	cell, number := forward, g.numberByCell(forward, count, grown)
+	work, reversed := g.heaviest(number), g.numberByCell(backward, count, grown)
+	if other := g.heaviest(reversed); other < 0.9*work {
+		cell, number, work = backward, reversed, other
+	}
+	byColumn := comm.Pull(g.halo, number)
+	if g.cost(byColumn) >= before || work > maxOverload*g.heaviest(g.nodes[g.own:][:g.Rows()]) {
+		return nil
+	}
+	// Within a cell, the rows with ghosts come together. They are then sent in runs, and the
+	// ghosts' panels skip the others.
+	for i, n := range number {
+		p := owner(g.bounds, int(n))
+		lo, hi := int32(g.bounds[p]), int32(g.bounds[p+1])
+		cell[i] *= 2
+		if slices.ContainsFunc(g.row(i), func(j int32) bool { return byColumn[j] < lo || byColumn[j] >= hi }) {
+			cell[i]++
+		}
+	}
+	return g.numberByCell(cell, 2*count, grown)
+}
+
+// numberByCell numbers the nodes of all processes by their cells, and within one by process and
+// by the given order of the rows.
+func (g *Graph) numberByCell(cell []int32, count int, order []int32) []int32 {
+	mine, sizes := g.cellSizes(cell, count)
 	next, first := comm.Before(g.c, mine), int32(0)
-	for _, c := range g.quotient(cell, sizes).order(g.bounds) {
+	for c, size := range sizes {
 		next[c] += first
-		first += int32(sizes[c])
+		first += int32(size)
 	}
 	number := make([]int32, len(cell))
-	for _, i := range grown {
+	for _, i := range order {
 		number[i] = next[cell[i]]
 		next[cell[i]]++
 	}
-	if g.cost(comm.Pull(g.halo, number)) >= before || g.heaviest(number) > maxOverload*g.heaviest(g.nodes[g.own:][:g.Rows()]) {
-		return nil
-	}
 	return number
+}
+
+// cellSizes returns the nodes of each cell in this process, and in all.
+func (g *Graph) cellSizes(cell []int32, count int) (mine []int32, all []float64) {
+	mine, all = make([]int32, count), make([]float64, count)
+	for _, c := range cell {
+		mine[c]++
+		all[c]++
+	}
+	g.c.Sum(all)
+	return mine, all
 }
 
 // cost estimates the mean cost of an entry, if the local columns had the given numbers.
@@ -108,20 +147,25 @@ func owner(bounds []int, item int) int {
 	return p - 1
 }
 
-// smallWorld reports whether rows are long, and one of the first levels of a breadth-first
+// smallWorld reports whether most rows are long, and one of the first levels of a breadth-first
 // search holds a quarter of all entries. Any cut of such a graph leaves nearly every node a ghost.
-// The search ends before it has read that level. The limits are those of linop.Localize.
+// The search ends before it has read that level. The limits follow linop.Localize.
 func (g *Graph) smallWorld() bool {
 	const (
 		shortRow = 8
 		sources  = 4 // One alone might lie in a small component.
 		levels   = 16
 	)
-	entries := comm.Total(g.c, int64(len(g.m.Columns)))
-	if entries <= shortRow*int64(g.Nodes) {
+	var long int64
+	for i := range g.Rows() {
+		if len(g.row(i)) > shortRow {
+			long++
+		}
+	}
+	if 2*comm.Total(g.c, long) <= int64(g.Nodes) {
 		return false
 	}
-	s := g.newGrowth()
+	s, entries := g.newGrowth(), comm.Total(g.c, int64(len(g.m.Columns)))
 	for source := range sources {
 		if i := (2*source+1)*g.Nodes/(2*sources) - g.First; 0 <= i && i < g.Rows() {
 			s.claim(int32(i), 0)

@@ -8,6 +8,7 @@ import (
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/testgraph"
 	"github.com/qrcut/qrcut/sparse"
+	"github.com/qrcut/qrcut/sparse/sbm"
 )
 
 // smallCells lets small graphs be reordered.
@@ -56,6 +57,22 @@ func TestNeighboursComeToShareARank(t *testing.T) {
 			}
 		})
 	}
+}
+
+// Searches from random nodes all run into the hubs, and give cells that ignore the blocks.
+func TestCommunitiesWithHubsComeToShareARank(t *testing.T) {
+	model := sbm.Model{Sizes: sbm.EqualSizes(20_000, 8), Degree: 8, Mixing: 0.05, Exponent: 2.2}
+	g, _, err := sbm.Generate(t.Context(), model, &sbm.Settings{Seed: 1, Shuffle: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	spread(t, g, evenBounds(g.Nodes(), 2), func(share *Graph) {
+		op := NewOperator(share)
+		op.Load(false, 0)
+		if before, after := comm.Total(share.c, int64(share.Ghosts())), comm.Total(share.c, int64(op.Ghosts())); 2*after > before {
+			t.Errorf("%d ghosts of %d are left", after, before)
+		}
+	})
 }
 
 func TestRowsStayWhereNoOrderPays(t *testing.T) {

@@ -14,8 +14,8 @@ const (
 	// outboxes bounds the messages that a process has under way.
 	outboxes = 8
 	// tasksPerPoll is each thread's work between two looks at the transfers, which
-	// MPI may not advance otherwise: a millisecond or less.
-	tasksPerPoll = 8
+	// MPI may not advance otherwise: about a tenth of a millisecond.
+	tasksPerPoll = 2
 )
 
 // stepper returns the product with the given matrices, one for each panel.

@@ -28,8 +28,9 @@ type link struct {
 // about 15 neighbours, and each edge counts at both its ends.
 const sampledEdges = 32
 
-// quotient gathers the graph of the cells, given that of each row and the size of each.
-func (g *Graph) quotient(cell []int32, sizes []float64) *quotient {
+// quotient gathers the graph of the cells, given that of each row and their number.
+func (g *Graph) quotient(cell []int32, count int) *quotient {
+	_, sizes := g.cellSizes(cell, count)
 	byColumn := comm.Pull(g.halo, cell)
 	// crossing calls f for each edge between cells, in the process that has its end in the lower.
 	crossing := func(f func(from, to int32)) {

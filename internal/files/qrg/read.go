@@ -72,19 +72,23 @@ func (f *File) checkRange(lo, hi int) error {
 	return nil
 }
 
+// rowEntries is what a row costs a solve beside its entries, in entries. Its part of the blocks
+// takes the time of about that many, and more memory.
+const rowEntries = 32
+
 // Boundary returns the first row of share part out of parts, which is f.Nodes for
-// part == parts. The shares are balanced by entries.
+// part == parts. The shares are balanced by entries, with rowEntries more for each row.
 func (f *File) Boundary(ctx context.Context, part, parts int) (row int, err error) {
 	if part >= parts {
 		return f.Nodes, nil
 	}
-	want := int64(float64(f.Entries) * float64(part) / float64(parts))
+	want := int64(float64(f.Entries+rowEntries*int64(f.Nodes)) * float64(part) / float64(parts))
 	row = sort.Search(f.Nodes, func(i int) bool {
 		var at []int64
 		if err == nil {
 			at, err = f.Offsets(ctx, i, i)
 		}
-		return err != nil || at[0] >= want
+		return err != nil || at[0]+rowEntries*int64(i) >= want
 	})
 	return row, err
 }

@@ -187,20 +187,21 @@ func TestBinary(t *testing.T) {
 	}
 }
 
-func TestRangesAreBalancedByEntries(t *testing.T) {
+func TestRangesAreBalanced(t *testing.T) {
 	// The first tenth of the nodes has most of the entries.
 	list := new(testgraph.List).Clique(0, 60)
 	for i := 60; i < 600; i++ {
 		list.Path(i-1, i)
 	}
 	g := list.Graph()
-	for _, name := range []string{"g.qrg", "g.txt"} {
+	// A binary graph tells its rows beforehand, and each counts as so many entries.
+	for name, row := range map[string]int{"g.qrg": 32, "g.txt": 0} {
 		all, _ := readOn(t, 4, graphio.Settings{}, save(t, name, encode(t, name, g)))
 		for rank, o := range all {
 			if o.err != nil {
 				t.Fatal(o.err)
 			}
-			if off := len(o.Columns) - int(g.Edges())/2; max(off, -off) > 60 {
+			if off := len(o.Columns) + row*(len(o.Offsets)-1) - (2*int(g.Edges())+row*g.Nodes())/4; max(off, -off) > 60+row {
 				t.Errorf("%s: rank %d has %d of %d entries", name, rank, len(o.Columns), 2*g.Edges())
 			}
 		}
