@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
@@ -86,11 +85,12 @@ func (j rankJob) run(ctx context.Context) error {
 		return err
 	}
 
-	// As in releaseGarbage. An operator's set-up leaves the most behind.
-	debug.FreeOSMemory()
+	// An operator's set-up, and each stage after it, leaves garbage too.
+	size := (int64(g.Nodes) + 2*g.Edges) / int64(j.c.Size())
+	releaseBeside(size)
 	j.settings.Progress = func(p cluster.Progress) {
 		if p.Stage != cluster.Preparing && p.Products == 0 {
-			debug.FreeOSMemory()
+			releaseBeside(size)
 		}
 	}
 	res, err := j.cluster(ctx, g)
