@@ -108,6 +108,8 @@ func (j job) estimate(maxWidth int, factored bool) (peak, beside int64) {
 		perRefinedNode, perGroupedColumn = 72, 32
 		// Communities holds a few clusterings, and what a cycle needs for each level's nodes.
 		perCycledNode = 96
+		// Moves and the search for connected parts keep a few labels for each node of another process.
+		perMovedGhost = 24
 	)
 	nodes, rows, k := int64(j.nodes), int64(j.rows), int64(j.k)
 	if float64(j.allNodes)*float64(k) > math.MaxInt64/1024 {
@@ -146,7 +148,7 @@ func (j job) estimate(maxWidth int, factored bool) (peak, beside int64) {
 	copied, small := 8*rows*int64(copies), squares*8*k*k
 	solving += copied
 	if j.refine || j.tune || j.communities {
-		held += perRefinedNode * rows
+		held += perRefinedNode*rows + perMovedGhost*int64(j.edges.Ghosts)
 	}
 	if j.communities {
 		held += 8 * j.edges.Weights // as the description has them
@@ -174,6 +176,9 @@ func (j job) widthWithin(grp group.Group, limit int64, spell wording.Spell) (int
 	case least <= limit:
 		// The default width, which does not fit, is below 2k + 64.
 		width = j.k + sort.Search(j.k+64, func(extra int) bool { return j.memory(j.k+1+extra) > limit })
+	case j.communities && j.edges.Part:
+		short = spell.Sprintf("to find the clusters of its %d nodes, rank %d needs %s and its limit is %s; use more machines or raise `MaxMemory`",
+			j.rows, grp.Rank(), wording.Bytes(least), wording.Bytes(limit))
 	case j.communities:
 		short = spell.Sprintf("finding the clusters of %d nodes needs %s and the limit is %s; raise `MaxMemory`", j.rows, wording.Bytes(least), wording.Bytes(limit))
 	case j.edges.Part:

@@ -16,6 +16,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qrcut/qrcut/sparse/graphio"
 	"github.com/qrcut/qrcut/cluster"
 	"github.com/qrcut/qrcut/cluster/internal/level"
 	"github.com/qrcut/qrcut/cluster/score"
@@ -143,6 +144,24 @@ func TestModesOnRanksMatchOneProcess(t *testing.T) {
 		draws[i] = rng.Float64()
 	}
 	matchOnRanks(t, testgraph.Reweighted(blocks, func(u, v int) float64 { return 1 + draws[u] + draws[v] }), truth, modes(5), 2, 4)
+}
+
+func TestModesOnRanksOnPublishedClasses(t *testing.T) {
+	for _, c := range []struct {
+		graph, classes string
+		k              int
+	}{
+		{"email-Eu-core.txt", "email-Eu-core-department-labels.txt", 42},
+		{"cora_edgelist.txt", "cora_labels.txt", 7},
+		{"musae_lastfm_edges.csv", "musae_lastfm_target.csv", 18},
+	} {
+		g := must(graphio.ReadFile(t.Context(), testgraph.Data(t, "labelled/"+c.graph), &graphio.Settings{Unweighted: true}))
+		classes := must(graphio.ReadLabels(t.Context(), testgraph.Data(t, "labelled/"+c.classes), g, nil))
+		matchOnRanks(t, g, classes, map[string]mode{"no k": {}, "tune": modes(c.k)["tune"]}, 3)
+		if testing.Short() {
+			break
+		}
+	}
 }
 
 // A shuffled mesh leaves a rank next to no edge of its own, and starts from clusters that are

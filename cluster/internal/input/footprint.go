@@ -13,6 +13,7 @@ type Footprint struct {
 	// A part may let go of its rows before the solve, and has buffers for its messages.
 	Part       bool
 	Loading    int64 // bytes that last only until then
+	Ghosts     int
 	BufferRows int
 }
 
@@ -32,7 +33,7 @@ func WholeFootprint(g *sparse.Graph, subgraph bool) Footprint {
 // partFootprint is for the operator of kept, which is all or a subgraph of it.
 func partFootprint(all, kept *dist.Graph, op *dist.Operator) Footprint {
 	in, out := op.BufferRows()
-	f := Footprint{Part: true, BufferRows: in + out}
+	f := Footprint{Part: true, Ghosts: kept.Ghosts(), BufferRows: in + out}
 	f.Columns, f.Weights = kept.Entries()
 	f.Held = kept.ListBytes() + 8*int64(kept.Rows())*int64(op.Panels()) // A panel has an offset for each row.
 	rows := csrBytes(kept.Rows(), f.Columns, f.Weights)
