@@ -16,7 +16,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qrcut/qrcut/sparse/graphio"
 	"github.com/qrcut/qrcut/cluster"
 	"github.com/qrcut/qrcut/cluster/internal/level"
 	"github.com/qrcut/qrcut/cluster/score"
@@ -25,6 +24,7 @@ import (
 	"github.com/qrcut/qrcut/internal/ranks/comm/commtest"
 	"github.com/qrcut/qrcut/internal/testgraph"
 	"github.com/qrcut/qrcut/sparse"
+	"github.com/qrcut/qrcut/sparse/graphio"
 	"github.com/qrcut/qrcut/sparse/sbm"
 )
 

@@ -25,7 +25,7 @@ func TestRanksRunEveryMode(t *testing.T) {
 				t.Errorf("%q: the %s of %d ranks is not that of one process", flags, kind, ranks)
 			}
 		}
-		if got := qrcut(t, "predict many.qrm g.qrg").stdout; got != readFile(t, "one.tsv") {
+		if got := qrcut(t, "predict many.qrm g.qrg --all").stdout; got != readFile(t, "one.tsv") {
 			t.Errorf("%q: the model of %d ranks gives other labels", flags, ranks)
 		}
 		if !strings.Contains(readFile(t, "many.svg"), "3,000 nodes") {
@@ -36,8 +36,8 @@ func TestRanksRunEveryMode(t *testing.T) {
 
 func TestRanksNameTheNodesOfAModelAndATable(t *testing.T) {
 	inFolder(t, files{"g.txt": "ann bo 1\nann cy 2\nbo cy 3\ncy di 0.5\ndi ed 1\ndi flo 1.5\ned flo 2\n"})
-	want := qrcut(t, "cluster g.txt --model one.qrm --clusters-table -")
-	if got := startJob(t, 4, "cluster g.txt --warm-start one.qrm --model many.qrm --clusters-table -").wait(); got.status != 0 || got.stdout != want.stdout {
+	want := qrcut(t, "cluster g.txt --model one.qrm --clusters-table - -o l.tsv")
+	if got := startJob(t, 4, "cluster g.txt --warm-start one.qrm --model many.qrm --clusters-table - -o l.tsv").wait(); got.status != 0 || got.stdout != want.stdout {
 		t.Fatalf("got %+v, want %+v", got, want)
 	}
 	if readFile(t, "many.qrm") != readFile(t, "one.qrm") {

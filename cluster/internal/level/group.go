@@ -106,6 +106,7 @@ func (g *Graph) hosts(labels []int32, k int) []int32 {
 func (g *Graph) hostPieces(host, labels []int32, masses []float64) {
 	// With ties broken at random, all but one path in a hundred are shorter than this.
 	const depth = 4
+	lot := func(column int32) uint64 { return splitmix.Mix(uint64(g.Node(column))) }
 	masses = Pull(g, masses)
 	leader := make([]int32, len(host))
 	for i := range int32(len(host)) {
@@ -121,7 +122,7 @@ func (g *Graph) hostPieces(host, labels []int32, masses []float64) {
 			if j == self || labels[j] != labels[self] {
 				continue
 			}
-			bond, draw := 1/(masses[self]+masses[j]), splitmix.Mix(uint64(g.Node(self)))^splitmix.Mix(uint64(g.Node(j)))
+			bond, draw := 1/(masses[self]+masses[j]), lot(self)^lot(j)
 			if weights != nil {
 				bond *= weights[p]
 			}
@@ -130,14 +131,14 @@ func (g *Graph) hostPieces(host, labels []int32, masses []float64) {
 			}
 		}
 	}
-	// Of two nodes that lead each other, the first is the root.
+	// Of two nodes that lead each other, chance makes one the root, so that no process is favoured.
 	named := make([]int32, len(leader))
 	for i, j := range leader {
 		named[i] = g.Node(j)
 	}
 	named = Pull(g, named)
 	for i, j := range leader {
-		if self := g.Own + int32(i); self < j && named[j] == g.Node(self) {
+		if self := g.Own + int32(i); named[j] == g.Node(self) && lot(self) < lot(j) {
 			leader[i] = self
 		}
 	}
