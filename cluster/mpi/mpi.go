@@ -80,7 +80,7 @@ func (c Comm) WithGroup(f func(cluster.Group) error) error {
 // from 0 through the rows of all ranks, in rank order. The zero value has no rows.
 //
 // The whole matrix must be symmetric, so an edge between two ranks is in the rows
-// of both. The work is even if the ranks have about equally many entries.
+// of both. The work is even if the ranks have about equally many rows and entries.
 type Rows struct {
 	// Row i is Columns[Offsets[i]:Offsets[i+1]], and Offsets starts at 0.
 	Offsets []int64
