@@ -28,7 +28,7 @@ type graphReader struct {
 
 func (r *graphReader) addFlags(cmd *cobra.Command) {
 	r.Spell, r.Decoder = flagFor, parquet.Decoder()
-	section(cmd, "Reading the graph (seldom needed: the file tells, or an error names the flag)", func(f *pflag.FlagSet) {
+	section(cmd, "Reading the input (seldom needed: the file tells, or an error names the flag)", func(f *pflag.FlagSet) {
 		f.Var(format(&r.Format), "format", "edgelist, mtx, metis, pajek, gml, graphml, gexf, json, dimacs, lgl, npz, matrix, parquet or qrg")
 		f.Var(named(&r.Symmetrize, sparse.SymmetrizeMax, sparse.SymmetrizeSum, sparse.SymmetrizeMean), "symmetrize", "merge the two directions of a weighted edge by max (default), sum or mean")
 		f.Var(verbatim(&r.SourceColumn, "COLUMN"), "source-column", "the column of an edge's first node, by its header or its number from 1")

@@ -118,7 +118,9 @@ func (j *clusterJob) summary(r *clusterReport) (s summary) {
 	if r.agreement != nil {
 		s.addf("truth", "ARI %.4f against the planted blocks, where 1 is a perfect match", r.ARI)
 	}
-	s.addf("solver", "%s (%s, %s, %s)", solver, r.Backend, r.Kernel, plural(r.Threads, "thread"))
+	if r.Points == nil || r.embedded != nil { // Without k, points need no eigenvectors.
+		s.addf("solver", "%s (%s, %s, %s)", solver, r.Backend, r.Kernel, plural(r.Threads, "thread"))
+	}
 	if len(r.Ranks) > 0 {
 		var peak, sent int64
 		for _, w := range r.Ranks {

@@ -237,6 +237,9 @@ func (m *matrix) twoModeGraph() (*sparse.Graph, error) {
 			return nil, wording.Errorf("the last %s, %s, looks like a total; remove it, or use `StringIDs` if it is a node", []string{"row", "column"}[side], textio.Quote(last))
 		}
 	}
+	if m.in.looksLikePoints() && !m.Bipartite && m.Format == "" {
+		m.noticef("the values are the weights of edges" + pointsAdvice)
+	}
 	m.twoMode = true
 	return m.buildTwoMode(m.shape, ids[0], ids[1])
 }

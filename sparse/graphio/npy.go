@@ -61,7 +61,7 @@ func openArray(name string, r io.Reader) (*array, error) {
 		return nil, a.err
 	}
 	if kind == nil || shape == nil {
-		return nil, fmt.Errorf("%s is not an array of booleans, integers or floats of up to 64 bits", name)
+		return nil, fmt.Errorf("%s is not an array of booleans, integers or floats of up to 64 bits; convert it with astype", name)
 	}
 	if kind[1] == ">" {
 		a.order = binary.BigEndian

@@ -123,6 +123,7 @@ var pointTables = []pointExample{
 	{name: "GloVe", text: "the 1 2\n, 3 4\nof 5 6\nto 7 8\n\" 9 1\n# 2 3\n%s 4 5\n# a remark\n2 6 7\n", want: "the: 1 2; ,: 3 4; of: 5 6; to: 7 8; \": 9 1; #: 2 3; %s: 4 5; 2: 6 7"},
 	{name: "comments", text: "1,2.5\n#3,4\n% more\n5,6\n", want: "1 2.5; 5 6"},
 	{name: "lists", text: "id,text,year,embedding\na,\"two\nlines\",1999,\"[1.5, -2]\"\nb,x,1999,\"[0.25, 4.]\"\nc,y,1999,[7 8.125]\n", want: namedPoints, notice: `("text") and column 3 ("year") are left out`},
+	{name: "lists beside their text", text: ",text,v\n5,a cat,\"[1, 2]\"\n9,a dog,\"[3, 4]\"\n", want: "5: 1 2; 9: 3 4"},
 
 	{name: "names", text: "a,1.5,-2\nb,0.25,4\nc,7,8.125\n", want: namedPoints},
 	{name: "ids last", text: "x,y,sampleId\n1.5,-2,30\n0.25,4,10\n", want: "x y | 30: 1.5 -2; 10: 0.25 4"},
@@ -251,10 +252,15 @@ func TestPointsGivenAsAGraph(t *testing.T) {
 		_, err := readString(t, "", content, nil)
 		wantError(t, err, "if the rows are points, use ReadPoints")
 	}
-	var notices string
-	must(readString(t, "", "0.5,1.5\n1.25,2.5\n", &Settings{Notice: func(text string) { notices += text }}))
-	if _, err := readString(t, "", "1,2,0.5\n2,3,-1.5\n", nil); !strings.Contains(notices, "ReadPoints") || strings.Contains(err.Error(), "ReadPoints") {
-		t.Errorf("two columns of points gave %q, and faulty edges %q", notices, err)
+	for _, content := range []string{"0.5,1.5\n1.25,2.5\n", ",x,y,z\na,0.5,1.5,1\nb,1.25,2.5,1\nc,1.5,2.5,1\nd,1.5,0.5,1\n"} {
+		var notices string
+		must(readString(t, "", content, &Settings{Notice: func(text string) { notices += text }}))
+		if !strings.Contains(notices, "ReadPoints") {
+			t.Errorf("%q gave only %q", content, notices)
+		}
+	}
+	if _, err := readString(t, "", "1,2,0.5\n2,3,-1.5\n", nil); err == nil || strings.Contains(err.Error(), "ReadPoints") {
+		t.Errorf("faulty edges gave %v", err)
 	}
 }
 

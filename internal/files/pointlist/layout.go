@@ -81,7 +81,7 @@ func (l *layout) choose(idFirst bool) error {
 	if l.dims != nil {
 		return nil
 	}
-	if slices.ContainsFunc(free, func(c *column) bool { return c.kind == lists }) {
+	if hasLists(free) {
 		return l.takeList(free)
 	}
 	return l.takeNumbers(free)
@@ -157,8 +157,9 @@ func (l *layout) findID(free []*column, idFirst bool) []*column {
 	headed := l.header != nil
 	lead := slices.IndexFunc(free, func(c *column) bool { return !c.frameIndex(headed) })
 	names := func(c *column) bool {
-		return c.kind == words && c.nearlyDistinct() && !className.MatchString(c.name) &&
-			c.all(func(cell string) bool { return len(cell) <= longestName })
+		// Beside lists, a column with spaces is more likely the text that they embed.
+		prose := hasLists(free) && !c.all(func(cell string) bool { return !strings.Contains(cell, " ") })
+		return c.kind == words && c.nearlyDistinct() && !className.MatchString(c.name) && !prose
 	}
 	for _, holdsIDs := range []func(i int, c *column) bool{
 		func(i int, c *column) bool { return idFirst && c.index == 0 },
@@ -179,8 +180,9 @@ func (l *layout) findID(free []*column, idFirst bool) []*column {
 	return free
 }
 
-// longestName is the most bytes in an id that no header announces.
-const longestName = 200
+func hasLists(columns []*column) bool {
+	return slices.ContainsFunc(columns, func(c *column) bool { return c.kind == lists })
+}
 
 // counts reports whether c is a running index, and not a coordinate of a curve or a grid.
 func (l *layout) counts(c *column) bool {

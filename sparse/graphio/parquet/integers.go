@@ -6,6 +6,8 @@ import (
 
 	"github.com/parquet-go/parquet-go/encoding/delta"
 	"github.com/parquet-go/parquet-go/encoding/rle"
+
+	"github.com/qrcut/qrcut/internal/sys/mem"
 )
 
 // maxPadding bounds the values that fill up the last run. The format needs 7, and DuckDB
@@ -43,7 +45,7 @@ func trimRuns(data []byte, bits, n int) ([]byte, error) {
 }
 
 // readRuns decodes n values with one of the library's methods.
-func readRuns[T any](dst []T, data []byte, bits, n int, decode func(*rle.Encoding, []T, []byte) ([]T, error)) ([]T, error) {
+func readRuns[T mem.Number](dst []T, data []byte, bits, n int, decode func(*rle.Encoding, []T, []byte) ([]T, error)) ([]T, error) {
 	runs, err := trimRuns(data, bits, n)
 	if err != nil {
 		return dst[:0], err

@@ -17,6 +17,7 @@ import (
 
 	"github.com/qrcut/qrcut/internal/files/columnar"
 	"github.com/qrcut/qrcut/internal/files/textio"
+	"github.com/qrcut/qrcut/internal/sys/mem"
 	"github.com/qrcut/qrcut/internal/wording"
 )
 
@@ -150,8 +151,16 @@ type scratch struct {
 
 var scratches = sync.Pool{New: func() any { return new(scratch) }}
 
-// sized returns s with n entries of any value.
-func sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+// sized returns s with n entries of any value. A group of rows may be one page of 100 MB, which
+// costs more in small pages of memory, cleared by append, than it does to decode.
+func sized[T mem.Number](s []T, n int) []T {
+	if cap(s) < n {
+		s = mem.Make[T](n + n/8) // The next page may be a little longer.
+	}
+	return s[:n]
+}
+
+func sizedSpans(s []columnar.Span, n int) []columnar.Span { return slices.Grow(s[:0], n)[:n] }
 
 func (p *page) decode(v *columnar.Vector) error {
 	s := scratches.Get().(*scratch)

@@ -86,7 +86,7 @@ func (t storage) readPlain(v *columnar.Vector, data []byte, n int) error {
 			v.Floats[i] = math.Float64frombits(le.Uint64(data[8*i:]))
 		}
 	case format.ByteArray:
-		v.Text, v.Spans = bytes.Clone(data), sized(v.Spans, n)
+		v.Text, v.Spans = bytes.Clone(data), sizedSpans(v.Spans, n)
 		rest := data
 		for i := range v.Spans {
 			value, after, err := cutPrefixed(rest)
@@ -97,7 +97,7 @@ func (t storage) readPlain(v *columnar.Vector, data []byte, n int) error {
 			v.Spans[i], rest = columnar.Span{Lo: uint32(hi - len(value)), Hi: uint32(hi)}, after
 		}
 	default:
-		v.Text, v.Spans = bytes.Clone(data[:n*t.width]), sized(v.Spans, n)
+		v.Text, v.Spans = bytes.Clone(data[:n*t.width]), sizedSpans(v.Spans, n)
 		for i := range v.Spans {
 			v.Spans[i] = columnar.Span{Lo: uint32(i * t.width), Hi: uint32((i + 1) * t.width)}
 		}
@@ -148,11 +148,11 @@ func (p *page) lookUp(v *columnar.Vector, data []byte, n int, s *scratch) error 
 	v.Spell, v.Single, v.Text = d.Spell, d.Single, d.Text
 	switch {
 	case len(d.Spans) > 0:
-		v.Spans, err = gather(v.Spans, d.Spans, s.small)
+		v.Spans, err = gather(sizedSpans(v.Spans, n), d.Spans, s.small)
 	case len(d.Floats) > 0:
-		v.Floats, err = gather(v.Floats, d.Floats, s.small)
+		v.Floats, err = gather(sized(v.Floats, n), d.Floats, s.small)
 	default:
-		v.Ints, err = gather(v.Ints, d.Ints, s.small)
+		v.Ints, err = gather(sized(v.Ints, n), d.Ints, s.small)
 	}
 	if err != nil {
 		return err
@@ -165,7 +165,6 @@ func (p *page) lookUp(v *columnar.Vector, data []byte, n int, s *scratch) error 
 }
 
 func gather[T any](dst, dictionary []T, indices []int32) ([]T, error) {
-	dst = sized(dst, len(indices))
 	for i, at := range indices {
 		if uint(at) >= uint(len(dictionary)) {
 			return nil, damagedf("a value is not in its dictionary")
