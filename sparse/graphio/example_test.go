@@ -93,3 +93,14 @@ func ExampleNewRowWriter() {
 	// {"node":"1","v1":0.5,"v2":-0.25}
 	// ]
 }
+
+func ExampleReadPoints() {
+	const csv = "id,length,width,species\nann,5.1,3.5,setosa\nbob,7,3.2,versicolor\n"
+	s := &graphio.PointSettings{IgnoreColumns: []string{"species"}, Stdin: strings.NewReader(csv)}
+	t, err := graphio.ReadPoints(context.Background(), "-", s)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(t.Columns, t.IDs.Strings(), t.Points.Row(nil, 1))
+	// Output: [length width] [ann bob] [7 3.2]
+}

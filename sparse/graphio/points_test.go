@@ -227,6 +227,16 @@ func TestFirstFaultAmongManyPoints(t *testing.T) {
 	}
 }
 
+// A coordinate of a wide grid counts the rows for as far as the sample goes.
+func TestGridIsNoIndex(t *testing.T) {
+	var grid strings.Builder
+	for i := range 2400 {
+		fmt.Fprintln(&grid, i%1200, i/1200)
+	}
+	_, err := readPoints(t, grid.String(), PointSettings{})
+	wantError(t, err, `line 1201: the id "0" in column 1 is also that of point 1; use IDColumn none`)
+}
+
 func TestPointsProgressAndCancel(t *testing.T) {
 	for _, content := range []string{strings.Repeat(threeRows, 30000), npyOf("<f8", "30000, 5", false, make([]float64, 150000))} {
 		path := tempFile(t, "points", content)

@@ -297,6 +297,15 @@ func (l *layout) doubtEnds(dims []*column) {
 	}
 }
 
+// guessedID reports whether the ids are numbers that only their first values set apart from a dimension.
+func (l *layout) guessedID() bool {
+	if l.id < 0 || l.ID != "" {
+		return false
+	}
+	c := l.columns[l.id]
+	return c.kind == numbers && !c.namedAsID() && !c.frameIndex(l.header != nil)
+}
+
 // describe says how the table, which is what it says, is read.
 func (l *layout) describe(what string) {
 	ids := "no ids, so the points are numbered from 0"
@@ -312,7 +321,7 @@ func (l *layout) describe(what string) {
 		dims = "one dimension in " + l.place(first)
 	}
 	format := "%s: %s; %s"
-	if l.id >= 0 && l.ID == "" && l.columns[l.id].kind == numbers && !l.columns[l.id].namedAsID() && !l.columns[l.id].frameIndex(l.header != nil) {
+	if l.guessedID() {
 		format += " (`IDColumn` none makes it a dimension)"
 	}
 	l.Noticef(format, what, dims, ids)

@@ -118,8 +118,11 @@ func (ids *idList) add(id []byte) error {
 		fault = fmt.Sprintf("the id %s in %s is also that of point %d", textio.Quote(id), ids.place(ids.id), first+1)
 	}
 	ids.known = nil
-	if ids.ID != "" {
+	switch {
+	case ids.ID != "":
 		return wording.Errorf("%s; give each point an id of its own, or name that column in `IgnoreColumns` instead", fault)
+	case ids.guessedID(): // A coordinate of a grid starts as an index does.
+		return wording.Errorf("%s; use `IDColumn` none if that column is a dimension, or else `IgnoreColumns` %s", fault, ids.columns[ids.id].argument())
 	}
 	ids.Noticef("%s, so the column is left out and the points are numbered from 0", fault)
 	return nil
