@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/qrcut/qrcut/internal/argument"
-	"github.com/qrcut/qrcut/internal/files/edgelist"
+	"github.com/qrcut/qrcut/internal/files/nametable"
 	"github.com/qrcut/qrcut/internal/files/table"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/ranks/group"
@@ -90,21 +90,23 @@ func (r *jointReader) build() (*Share, error) {
 	if edges == 0 {
 		return nil, table.ErrEmpty
 	}
-	keys, names, err := r.edges.NumberShare(r.ctx)
-	if err == nil && names != nil {
-		err = r.checkSharedNames(names)
-	}
+	ids, err := r.edges.NumberShare(r.ctx)
 	if err != nil {
 		return nil, err
 	}
-	r.edges.Names = nil // Building needs the memory.
-	n := share.Number(keys, &r.edges)
+	ranges := share.Balance(&r.edges, ids.Nodes)
+	ints, names := ids.Take(ranges.Bounds)
+	if ids.Table != nil {
+		if err := r.checkSharedNames(names, ids.Table); err != nil {
+			return nil, err
+		}
+	}
 	// An entry is held in the buckets, and then in the rows.
 	entryBytes := int64(6 + 4)
 	if r.edges.Weighted {
 		entryBytes += 8 + 8
 	}
-	if err := r.agree(r.c, cmp.Or(r.checkNodes(int64(n.Total), edges), r.checkMemory(entryBytes*n.Entries()))); err != nil {
+	if err := r.agree(r.c, cmp.Or(r.checkNodes(int64(ids.Nodes), edges), r.checkMemory(entryBytes*ranges.Entries))); err != nil {
 		return nil, err
 	}
 	rule := r.Symmetrize
@@ -114,7 +116,7 @@ func (r *jointReader) build() (*Share, error) {
 	if r.twoMode && r.directed && r.edges.Weighted && rule != r.Symmetrize {
 		return nil, wording.Errorf("weighted two-mode and ordinary edge lists cannot be joined by several ranks; use `Symmetrize` sum, or " + aloneAdvice)
 	}
-	rows, err := n.Rows(r.ctx, &r.edges, merge.Rule(rule))
+	rows, err := ranges.Rows(r.ctx, &r.edges, merge.Rule(rule))
 	if err != nil {
 		return nil, err
 	}
@@ -128,26 +130,20 @@ func (r *jointReader) build() (*Share, error) {
 	}
 
 	own := &Share{Offsets: rows.Offsets, Columns: rows.Columns, Weights: rows.Weights}
-	last := len(n.IDs) - 1
-	renumbered := last >= 0 && (n.IDs[0] != int64(n.First) || n.IDs[last] != int64(n.First+last))
-	if names != nil {
-		own.setIDs(nil, n.Names(names))
-	} else if comm.Any(r.c, renumbered) {
-		own.setIDs(n.IDs, nil)
-	}
+	own.setIDs(ints, names)
 	return own, nil
 }
 
-func (r *jointReader) checkSharedNames(names *edgelist.SharedNames) error {
+// checkSharedNames is checkNames for this process's names, among all the ids that were read.
+func (r *jointReader) checkSharedNames(names []string, all *nametable.Spread) error {
 	var wholes []string
-	for _, name := range names.Own {
+	for _, name := range names {
 		if whole, ok := floatID(name); ok {
 			wholes = append(wholes, whole)
 		}
 	}
-	read := names.Table.Among(wholes)
-	names.Table = nil // Building needs the memory.
-	return r.checkNames(r.c, names.Own, func(id string) bool { return read[id] })
+	read := all.Among(wholes)
+	return r.checkNames(r.c, names, func(id string) bool { return read[id] })
 }
 
 func (s *Share) setIDs(ints []int64, names []string) {

@@ -145,19 +145,19 @@ func (l *List) Number(ctx context.Context) (ints []int64, names []string, err er
 		return values, nil, nil
 	}
 	ints, names = l.lookUp(values)
-	l.renumberAs(values)
+	node := make([]int32, l.Names.Len())
+	for i, v := range values {
+		node[v] = int32(i)
+	}
+	replace(l, node)
 	return ints, names, nil
 }
 
-// renumberAs makes the edges hold the places of their entries of l.Names in a list.
-func (l *List) renumberAs(entries []int64) {
-	place := make([]int32, l.Names.Len())
-	for i, e := range entries {
-		place[e] = int32(i)
-	}
+// replace makes the edges hold by[v] in place of each value v.
+func replace[T int32 | int64](l *List, by []T) {
 	l.renumber(func(ends []int32) {
 		for i, v := range ends {
-			ends[i] = place[v]
+			ends[i] = int32(by[v])
 		}
 	})
 }
@@ -174,21 +174,16 @@ func (l *List) lookUp(entries []int64) (ints []int64, names []string) {
 	if ints == nil || l.StringIDs {
 		return nil, names
 	}
-	sortBy(ints, entries)
-	return ints, nil
-}
-
-// sortBy sorts keys, and the entries with them.
-func sortBy(keys, entries []int64) {
-	type pair struct{ key, entry int64 }
-	pairs := make([]pair, len(keys))
+	type pair struct{ id, entry int64 }
+	pairs := make([]pair, len(ints))
 	for i := range pairs {
-		pairs[i] = pair{keys[i], entries[i]}
+		pairs[i] = pair{ints[i], entries[i]}
 	}
-	slices.SortFunc(pairs, func(a, b pair) int { return cmp.Compare(a.key, b.key) })
+	slices.SortFunc(pairs, func(a, b pair) int { return cmp.Compare(a.id, b.id) })
 	for i, p := range pairs {
-		keys[i], entries[i] = p.key, p.entry
+		ints[i], entries[i] = p.id, p.entry
 	}
+	return ints, nil
 }
 
 func (l *List) renumber(change func(ends []int32)) {

@@ -83,14 +83,23 @@ func (f *File) Boundary(ctx context.Context, part, parts int) (row int, err erro
 		return f.Nodes, nil
 	}
 	want := int64(float64(f.Entries+rowEntries*int64(f.Nodes)) * float64(part) / float64(parts))
-	row = sort.Search(f.Nodes, func(i int) bool {
-		var at []int64
-		if err == nil {
-			at, err = f.Offsets(ctx, i, i)
+	// Any read verifies a whole block, so bisection ends with a block's worth of rows.
+	lo, hi := 0, f.Nodes
+	for hi-lo > blockSize/8 {
+		middle := lo + (hi-lo)/2
+		at, err := f.Offsets(ctx, middle, middle)
+		switch {
+		case err != nil:
+			return 0, err
+		case at[0]+rowEntries*int64(middle) >= want:
+			hi = middle
+		default:
+			lo = middle
 		}
-		return err != nil || at[0]+rowEntries*int64(i) >= want
-	})
-	return row, err
+	}
+	offsets, err := f.Offsets(ctx, lo, hi)
+	row = sort.Search(len(offsets), func(i int) bool { return offsets[i]+rowEntries*int64(lo+i) >= want })
+	return lo + row, err
 }
 
 // Share returns the rows of share part out of parts, with their ids.

@@ -24,6 +24,10 @@ func NewBitmap[T int32 | int64](least, most int64, threads int, lists [][]T) *Bi
 	// Marks alone take half the cache that words would.
 	marks := make([]uint64, uint64(most-least)/64+1)
 	par.Do(threads, len(lists), func(_, i int) { mark(marks, least, lists[i]) })
+	return fromMarks(least, marks)
+}
+
+func fromMarks(least int64, marks []uint64) *Bitmap {
 	b := &Bitmap{least: least, words: make([]word, len(marks))}
 	for i, m := range marks {
 		b.words[i] = word{m, b.size}

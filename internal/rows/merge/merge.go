@@ -45,8 +45,8 @@ const (
 	bucketEntries = 1 << 16
 	// maxBuckets keeps the trays of a scatter within 512 kB.
 	maxBuckets = 1 << 11
-	// maxShift leaves one bit of a tag for the direction.
-	maxShift = 15
+	// MaxShift leaves one bit of a tag for the direction.
+	MaxShift = 15
 )
 
 // Buckets holds the entries of some rows, grouped by row>>shift. An edge has an entry
@@ -68,8 +68,14 @@ type Buckets struct {
 // New returns empty buckets for the rows of the nodes first to first+rows-1, in a
 // graph of so many nodes. The number of entries need only be close.
 func New(first, rows, nodes, entries, sources int) *Buckets {
+	return NewBinned(first, rows, nodes, entries, sources, 0)
+}
+
+// NewBinned is New for a caller that counts entries by bins of 1<<binShift rows, and expects
+// them in the first row of each. BinShift is at most MaxShift.
+func NewBinned(first, rows, nodes, entries, sources int, binShift uint) *Buckets {
 	want := min(entries/bucketEntries+1, maxBuckets)
-	shift := uint(min(bits.Len(uint(rows/want/2)), maxShift))
+	shift := max(binShift, uint(min(bits.Len(uint(rows/want/2)), MaxShift)))
 	count := (rows + 1<<shift - 1) >> shift
 	bk := &Buckets{first: first, rows: rows, nodes: nodes, shift: shift, start: make([]int, count+1)}
 	for range sources {

@@ -2,135 +2,192 @@ package share
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 
 	"github.com/qrcut/qrcut/internal/files/edgelist"
-	"github.com/qrcut/qrcut/internal/files/nametable"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/rows/merge"
 )
 
-// roundEdges bounds the edges that a process sends in one round. Tests lower it.
-var roundEdges = 1 << 17
+// Ranges gives each process consecutive nodes, with about equally many entries.
+//
+// The entries are counted by bins of nodes, which no range and no bucket of package merge splits.
+// Unlike arrays by node, those by bin stay in the cache, and are small enough for every process.
+type Ranges struct {
+	// Process p has the nodes from Bounds[p] up to Bounds[p+1].
+	Bounds []int
+	// Entries is the number in this process's rows, before merging.
+	Entries int64
 
-// Rows sends the edges to the owners of their nodes, and returns this process's rows. The edges
-// must hold places in the ids that n was made of. It releases them.
-func (n *Numbering) Rows(ctx context.Context, edges *edgelist.List, rule merge.Rule) (merge.Rows, error) {
-	// Each process is a source of edges, so the buckets keep the order of the file.
-	buckets := merge.New(n.First, len(n.IDs), n.Total, int(n.Entries()), n.c.Size())
-	for p, rows := range n.rows {
-		expect := buckets.Expect(p)
-		for i, row := range rows {
-			expect(int32(row), int(n.counts[p][i]))
-		}
-	}
-	n.rows, n.counts = nil, nil
-	defer buckets.Allocate(edges.Weighted)()
-	if err := n.route(ctx, edges, buckets); err != nil {
-		return merge.Rows{}, err
-	}
-	edges.Release()
-	n.places = nil
-	rows, err := buckets.Rows(ctx, rule, edges.Threads)
-	return rows, comm.Agree(n.c, err)
+	c        comm.Comm
+	shift    uint        // a bin is node>>shift
+	owners   []int32     // by bin
+	expected [][]float64 // from each process, in each of this one's bins
 }
 
-// Names returns the names of this process's rows, if the ids were the numbers of the nodes.
-func (n *Numbering) Names(names *edgelist.SharedNames) []string {
-	out, own, node := make([][]byte, n.c.Size()), names.Own, int64(names.First)
-	for p, end := range comm.Gather(n.c, int64(n.First+len(n.IDs))) {
-		for ; len(own) > 0 && node < end; own, node = own[1:], node+1 {
-			out[p] = nametable.Pack(out[p], own[0])
-		}
+// Unless they are single nodes there are at least leastBins bins, which fit the second-level cache,
+// and binsEach for each process. A range is off by at most one.
+const leastBins, binsEach = 1 << 14, 1 << 9
+
+// Balance shares out so many nodes, whose numbers the edges hold.
+func Balance(edges *edgelist.List, nodes int) *Ranges {
+	c := edges.Ranks
+	r := &Ranges{c: c, shift: uint(min(bits.Len(uint(nodes/max(leastBins, binsEach*c.Size())/2)), merge.MaxShift))}
+	own := countEntries(edges.Batches(), (nodes-1)>>r.shift+1, r.shift)
+	all := slices.Clone(own)
+	c.Sum(all)
+	var total, below float64
+	for _, n := range all {
+		total += n
 	}
-	rows := make([]string, 0, len(n.IDs))
-	for _, message := range comm.Exchange(n.c, out, nil) {
-		for name := range nametable.Unpack(message) {
-			rows = append(rows, string(name))
-		}
+	// A bin goes to the process whose equal share holds its middle.
+	r.owners = make([]int32, len(all))
+	for bin, n := range all {
+		r.owners[bin] = int32(min(int((below+n/2)/total*float64(c.Size())), c.Size()-1))
+		below += n
 	}
-	return rows
+	starts := make([]int, c.Size()+1)
+	for p := range starts {
+		starts[p], _ = slices.BinarySearch(r.owners, int32(p))
+		r.Bounds = append(r.Bounds, int(min(int64(starts[p])<<r.shift, int64(nodes))))
+	}
+	for _, n := range comm.Split(all, starts)[c.Rank()] {
+		r.Entries += int64(n)
+	}
+	r.expected = comm.Exchange(c, comm.Split(own, starts), nil)
+	return r
 }
 
-// countEntries returns how many entries the batches make in the row of each node.
-func countEntries(nodes int, batches []merge.Batch) []int64 {
-	counts := make([]int64, nodes)
+// countEntries returns how many entries the batches make in each bin.
+func countEntries(batches []merge.Batch, bins int, shift uint) []float64 {
+	counts := make([]float64, bins)
 	for _, b := range batches {
 		for e, u := range b.From {
-			counts[u]++
+			counts[u>>(shift&31)]++
 			if v := b.To[e]; v != u {
-				counts[v]++
+				counts[v>>(shift&31)]++
 			}
 		}
 	}
 	return counts
 }
 
-// route fills the buckets, with some edges from each process in each round.
-func (n *Numbering) route(ctx context.Context, edges *edgelist.List, buckets *merge.Buckets) error {
-	c, own := n.c, merge.Split(edges.Batches(), roundEdges)
-	out, in := newMailbag(c.Size()), newMailbag(c.Size())
-	for round := range int(slices.Max(comm.Gather(c, int64(len(own))))) {
+// roundEdges bounds the edges that a process sends in one round. Tests lower it.
+var roundEdges = 1 << 17
+
+// Rows sends the edges to the owners of their nodes, releases them, and returns this process's rows.
+func (r *Ranges) Rows(ctx context.Context, edges *edgelist.List, rule merge.Rule) (merge.Rows, error) {
+	c := r.c
+	first, end := r.Bounds[c.Rank()], r.Bounds[c.Rank()+1]
+	// Each process is a source of edges, so the buckets keep the order of the file.
+	buckets := merge.NewBinned(first, end-first, r.Bounds[c.Size()], int(r.Entries), c.Size(), r.shift)
+	for p, counts := range r.expected {
+		expect := buckets.Expect(p)
+		for bin, n := range counts {
+			expect(int32(bin)<<r.shift, int(n))
+		}
+	}
+	defer buckets.Allocate(edges.Weighted)()
+
+	rounds, in := merge.Split(edges.Batches(), roundEdges), newMail(c.Size())
+	out := &outbox{Ranges: r, weighted: edges.Weighted, places: make([]int, kinds*c.Size()+1)}
+	for round := range int(slices.Max(comm.Gather(c, int64(len(rounds))))) {
 		if err := comm.Agree(c, ctx.Err()); err != nil {
-			return err
+			return merge.Rows{}, err
 		}
-		out.empty()
-		if round < len(own) {
-			for _, b := range own[round] {
-				out.add(b, n.places, edges.Weighted)
-			}
+		var batches []merge.Batch
+		if round < len(rounds) {
+			batches = rounds[round]
 		}
-		comm.Exchange(c, out.from, in.from)
-		comm.Exchange(c, out.to, in.to)
+		starts := out.sort(batches)
+		comm.Exchange(c, comm.Split(out.From, starts), in.from)
+		comm.Exchange(c, comm.Split(out.To, starts), in.to)
 		if edges.Weighted {
-			comm.Exchange(c, out.weights, in.weights)
+			comm.Exchange(c, comm.Split(out.Weights, starts), in.weights)
 		}
 		for p := range in.from {
 			buckets.Scatter(ctx, p, merge.Batch{From: in.from[p], To: in.to[p], Weights: in.weights[p]})
 		}
 	}
-	return nil
+	edges.Release()
+	rows, err := buckets.Rows(ctx, rule, edges.Threads)
+	return rows, comm.Agree(c, err)
 }
 
-// A mailbag holds a batch of edges for or from each process.
-type mailbag struct {
+// mail holds a batch of edges from each process.
+type mail struct {
 	from, to [][]int32
 	weights  [][]float64 // each nil if the graph has none
-	ends     [][2]place  // space for add
 }
 
-func newMailbag(size int) *mailbag {
-	return &mailbag{from: make([][]int32, size), to: make([][]int32, size), weights: make([][]float64, size)}
+func newMail(size int) mail {
+	return mail{make([][]int32, size), make([][]int32, size), make([][]float64, size)}
 }
 
-func (m *mailbag) empty() {
-	for p := range m.from {
-		m.from[p], m.to[p], m.weights[p] = m.from[p][:0], m.to[p][:0], m.weights[p][:0]
-	}
+// The edges for a process come in three runs, by which of their ends it owns, so that it can
+// predict the branches on that. Repeats of an edge are of one kind, and keep their order. In this
+// order of kinds, a sorted file gives sorted rows.
+const (
+	ownsTo = iota
+	ownsBoth
+	ownsFrom
+	kinds
+)
+
+// An outbox holds edges in the order of the processes that they go to.
+type outbox struct {
+	*Ranges
+	merge.Batch
+	weighted bool
+	places   []int // by run; the last run takes the second copy of an edge that needs none
 }
 
-// add addresses each edge of b to the one or two processes that own its ends.
-func (m *mailbag) add(b merge.Batch, places []place, weighted bool) {
-	// In a loop of their own, these cache misses overlap.
-	ends := slices.Grow(m.ends[:0], len(b.From))[:len(b.From)]
-	for e, u := range b.From {
-		ends[e] = [2]place{places[u], places[b.To[e]]}
-	}
-	m.ends = ends
-	post := func(p int, u, v int32, w float64) {
-		m.from[p], m.to[p] = append(m.from[p], u), append(m.to[p], v)
-		if weighted {
-			m.weights[p] = append(m.weights[p], w)
+// runs returns those of the two copies of an edge.
+func (o *outbox) runs(u, v int32) (first, second int) {
+	p, q := int(o.owners[u>>(o.shift&31)]), int(o.owners[v>>(o.shift&31)])
+	// Arithmetic, as a branch on this would go wrong half the time.
+	same := int(uint64(int64(p^q)-1) >> 63)
+	second = kinds*q + ownsTo
+	return kinds*p + ownsFrom - same*(ownsFrom-ownsBoth), second + same*(len(o.places)-1-second)
+}
+
+// sort fills o with the batches, and returns where the edges for each process start.
+func (o *outbox) sort(batches []merge.Batch) (starts []int) {
+	places := o.places
+	clear(places)
+	for _, b := range batches {
+		for e, u := range b.From {
+			first, second := o.runs(u, b.To[e])
+			places[first]++
+			places[second]++
 		}
 	}
-	for e, pair := range ends {
-		u, v, w := pair[0], pair[1], 1.0
-		if b.Weights != nil {
-			w = b.Weights[e]
+	n := 0
+	for run, count := range places {
+		if run%kinds == 0 {
+			starts = append(starts, n)
 		}
-		post(u.owner(), u.node(), v.node(), w)
-		if v.owner() != u.owner() {
-			post(v.owner(), u.node(), v.node(), w)
+		places[run], n = n, n+count
+	}
+	from, to := slices.Grow(o.From[:0], n)[:n], slices.Grow(o.To[:0], n)[:n]
+	o.From, o.To = from, to
+	if o.weighted {
+		o.Weights = slices.Grow(o.Weights[:0], n)[:n]
+	}
+	for _, b := range batches {
+		for e, u := range b.From {
+			v := b.To[e]
+			first, second := o.runs(u, v)
+			i, j := places[first], places[second]
+			places[first], places[second] = i+1, j+1
+			from[i], to[i], from[j], to[j] = u, v, u, v
+			if b.Weights != nil {
+				o.Weights[i], o.Weights[j] = b.Weights[e], b.Weights[e]
+			} else if o.weighted {
+				o.Weights[i], o.Weights[j] = 1, 1
+			}
 		}
 	}
+	return starts
 }
