@@ -29,7 +29,7 @@ and progress go to standard error. Clusters are numbered from 0 by falling size,
 and -1 marks a node that is in none.
 
 GRAPH is an edge list or CSV, Matrix Market, METIS, Pajek, GML, GraphML, SciPy
-.npz, Parquet or .qrg file, compressed or not, a folder of Parquet parts, or - for
+.npz, Parquet or .qrg file, compressed or not, a folder of parts, or - for
 standard input. Several edge lists are one graph.
 
 With --points DATA in place of GRAPH it clusters rows of numbers, through the graph

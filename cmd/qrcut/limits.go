@@ -64,8 +64,13 @@ func releaseBeside(numbers int64) {
 	if numbers < largeGraph {
 		return
 	}
+	limitGarbage()
+	debug.FreeOSMemory()
+}
+
+// limitGarbage sets gcPercent, unless the user has chosen another.
+func limitGarbage() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
-	debug.FreeOSMemory()
 }

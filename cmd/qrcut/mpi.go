@@ -69,6 +69,7 @@ func (j rankJob) run(ctx context.Context) error {
 	}
 
 	began := time.Now()
+	limitGarbage() // A table of names leaves much behind as it grows.
 	reading := j.read.Settings
 	reading.Threads, reading.MaxMemory, reading.Notice = j.settings.Threads, j.settings.MaxMemory, j.read.notice
 	rows, ids, err := mpi.ReadFiles(ctx, j.c, j.graphs, &reading)

@@ -42,6 +42,7 @@ func (a rankConverter) run(ctx context.Context, cmd *cobra.Command, read *graphR
 	}); err != nil {
 		return err
 	}
+	limitGarbage()
 	own, err := graphio.ReadShare(ctx, a.c, inputs, &s)
 	if err != nil {
 		return err

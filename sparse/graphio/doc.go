@@ -5,6 +5,7 @@
 // It reads edge lists, Matrix Market, METIS, Pajek, GML, GraphML, GEXF, node-link
 // JSON, DIMACS and PACE, LGL, SciPy's .npz, matrices in CSV, and its own binary format.
 // Each may be compressed with gzip, zstd or bzip2, or be inside a zip or tar archive.
+// An edge list may be a folder of parts, and [ReadShare] spreads it over several processes.
 // The format is told from the content, and from the name where the content leaves room.
 //
 // A matrix that is not square is a bipartite graph. The ids of its rows start with L,

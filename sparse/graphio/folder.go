@@ -50,18 +50,29 @@ func (in *input) listParts(dir string) error {
 	return nil
 }
 
-// serial matches what the names of the parts of one table differ in: numbers, the UUIDs of the
-// jobs that wrote them, and their compression.
-var serial = regexp.MustCompile(`(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}|\.(gz|gzip|zst|zstd|bz2|zip)$|[0-9]+`)
+var (
+	compressed = regexp.MustCompile(`(?i)\.(gz|gzip|zst|zstd|bz2|zip)$`)
+	// serial matches what the names of the parts of one table differ in: numbers, and the UUIDs of
+	// the jobs that wrote them.
+	serial = regexp.MustCompile(`(?i)[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}|[0-9]+`)
+)
 
 // takeTexts takes files as the parts of an edge list. Nearly any text reads as edges, a table of
 // labels too, so only their names show that they belong together.
 func (in *input) takeTexts(parts []columnar.Part) error {
-	stem := func(p columnar.Part) string { return serial.ReplaceAllString(path.Base(p.Name), "") }
-	for _, p := range parts[1:] {
-		if stem(p) != stem(parts[0]) {
-			return fmt.Errorf("this is a directory, and %s and %s in it are not named like parts of one table, which differ only in their numbers; name the files to read", parts[0].Name, p.Name)
+	stem := func(name string) string {
+		return serial.ReplaceAllString(compressed.ReplaceAllString(path.Base(name), ""), "")
+	}
+	unpacked, first := map[string]string{}, parts[0].Name
+	for _, p := range parts {
+		if stem(p.Name) != stem(first) {
+			return fmt.Errorf("this is a directory, and %s and %s in it are not named like parts of one table, which differ only in their numbers; name the files to read", first, p.Name)
 		}
+		name := compressed.ReplaceAllString(p.Name, "")
+		if twin, ok := unpacked[name]; ok {
+			return fmt.Errorf("this is a directory, and %s and %s in it may be one part twice; remove one, or name the files to read", twin, p.Name)
+		}
+		unpacked[name] = p.Name
 	}
 	in.texts = parts
 	return nil
@@ -112,6 +123,9 @@ func (t *textTable) sampleParts() (*table.Sample, error) {
 	}
 	if len(t.parts) > 1 {
 		r.noticef("one edge list in %d parts", len(t.parts))
+	}
+	if i := slices.IndexFunc(t.parts, func(p columnar.Part) bool { return p.Size == 0 && compressed.MatchString(p.Name) }); i >= 0 {
+		r.noticef("%s has no bytes, not even those of its compression; it was read as empty, but may be cut short", t.parts[i].Name)
 	}
 	if slices.ContainsFunc(t.parts, func(p columnar.Part) bool { return p.Keyed() }) {
 		r.notice("the names of folders such as day=3 were not read as columns")

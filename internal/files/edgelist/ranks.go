@@ -115,6 +115,7 @@ func (l *List) numberNames(ctx context.Context) (*SharedIDs, error) {
 	if err := comm.Agree(c, err); err != nil {
 		return nil, err
 	}
+	l.Names.Seal()
 	n := l.Names.Len()
 	all, err := nametable.NewSpread(c, n, func(i int) []byte { return l.Names.Text(int32(i)) })
 	if err != nil {

@@ -159,6 +159,9 @@ func InternEdges[T int32 | int64](t *Table, from, to []T) (err error) {
 	return nil
 }
 
+// Seal frees most of the memory of t, which can then no longer find or take an id.
+func (t *Table) Seal() { t.slots = nil }
+
 // Name returns the id with the given number.
 func (t *Table) Name(node int32) string { return string(t.Text(node)) }
 

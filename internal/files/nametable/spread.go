@@ -24,18 +24,21 @@ func NewSpread(c comm.Comm, n int, id func(i int) []byte) (*Spread, error) {
 	s := &Spread{c: c, kept: New(), heard: make([][]int32, c.Size())}
 	var texts [][]byte
 	s.sent, texts = post(c, n, id)
-	var err error
+	return s, comm.Agree(c, s.keep(texts))
+}
+
+// keep takes the ids that each process has sent.
+func (s *Spread) keep(texts [][]byte) error {
 	for p, text := range texts {
 		for id := range Unpack(text) {
-			var entry int32
-			entry, err = s.kept.Intern(id)
+			entry, err := s.kept.Intern(id)
 			if err != nil {
-				return nil, comm.Agree(c, err)
+				return err
 			}
 			s.heard[p] = append(s.heard[p], entry)
 		}
 	}
-	return s, comm.Agree(c, err)
+	return nil
 }
 
 // castagnoli gives a hash that is the same in every process, as those of package maphash are not.

@@ -216,6 +216,7 @@ func TestFoldersOfText(t *testing.T) {
 		{map[string]string{"p0.gz": packed, "p1.gz": packed[:len(packed)-5], "p2.gz": packed}, ": p1.gz: the gzip data is cut short"},
 		{map[string]string{"p0": "from,to\n" + numbers, "p1": "to,from\n" + numbers}, `: p1: line 1: "to from" is a header that the first part does not have`},
 		{map[string]string{"edges.txt": numbers, "labels.txt": numbers}, "edges.txt and labels.txt in it are not named like parts"},
+		{map[string]string{"p0": numbers, "p0.gz": packed}, "p0 and p0.gz in it may be one part twice"},
 		{map[string]string{"1.gml": "graph [ ]"}, ": 1.gml: only edge lists and Parquet tables"},
 		{map[string]string{"p0": "", "p1": ""}, ": no edges"},
 	} {
@@ -227,6 +228,17 @@ func TestFoldersOfText(t *testing.T) {
 			}
 		} else if _, found := g.Lookup(c.want); found {
 			t.Errorf("%s is a node", c.want)
+		}
+	}
+}
+
+func TestNoticesOfAFolder(t *testing.T) {
+	dir, _ := folder(t, map[string]string{"p0.gz": "", "p1": "from,to\n1,2\n", "p2": "from,to\n2,3\nfrom,to\n3,4\n"})
+	check(t, os.Mkdir(filepath.Join(dir, "day=3"), 0o777), os.WriteFile(filepath.Join(dir, "day=3", "p0"), nil, 0o644))
+	all, _ := readOn(t, 2, graphio.Settings{}, dir)
+	for _, want := range []string{"one edge list in 4 parts", "p0.gz has no bytes", "not read as columns", "p2: repeats of the header were skipped, the first on line 3"} {
+		if !strings.Contains(fmt.Sprint(all[0].notices), want) {
+			t.Errorf("heard %q, want %q", all[0].notices, want)
 		}
 	}
 }

@@ -151,10 +151,15 @@ func TestEdgeLists(t *testing.T) {
 		"UTF-16":          "\xff\xfe" + strings.Join(strings.Split(join(body), ""), "\x00") + "\x00",
 		"points":          join(lines(600, plain, "0.%d5,1.%d5,%v")),
 		"many nodes":      encode(t, "g.txt", testgraph.Random(50_000, 40_000, 1)),
+		"lists, numbers":  join([]string{"id,friends", "77,"}, lines(300, plain, `%[1]d,"%[2]d;1;2"`), []string{"88,"}),
 		"two bad lines":   join(long, []string{"", "1\t2\t-5"}, long, []string{"1\t2\tNaN"}),
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantSame(t, graphio.Settings{}, save(t, "g.txt", text))
+			_, err := sameAsOneProcess(t, graphio.Settings{}, save(t, "g.txt", text))
+			refused := []string{"wrong size line", "empty", "bad first line", "bad last line", "two bad lines", "missing value", "float twin", "doubtful footer"}
+			if (err != nil) != slices.Contains(refused, name) {
+				t.Errorf("got the error %v", err)
+			}
 		})
 	}
 
