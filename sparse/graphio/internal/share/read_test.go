@@ -3,6 +3,7 @@ package share_test
 import (
 	"bytes"
 	"fmt"
+	"hash/crc32"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -66,9 +67,10 @@ func sameAsOneProcess(t *testing.T, s graphio.Settings, paths ...string) (*spars
 	var notices []string
 	s.Notice, s.Decoder = func(text string) { notices = append(notices, text) }, parquet.Decoder()
 	g, want := graphio.ReadFiles(t.Context(), paths, &s)
-	sizes := []int{1, 2, 3, 4, 7}
+	// Each rank costs as much as one process, so the tests take turns with the other sizes.
+	sizes := []int{3, []int{1, 2, 4, 7}[crc32.ChecksumIEEE([]byte(t.Name()))%4]}
 	if testing.Short() {
-		sizes = []int{3}
+		sizes = sizes[:1]
 	}
 	for _, ranks := range sizes {
 		all, binary := readOn(t, ranks, s, paths...)
