@@ -40,8 +40,8 @@ type Share struct {
 }
 
 // ReadShare is [ReadFiles] for a group. Each process reads its part of the bytes, and gets about
-// its part of the entries. The nodes, their order, the edges and the notices are those that one
-// process would get.
+// its part of the rows and entries. The nodes, their order, the edges and the notices are
+// those that one process would get.
 //
 // It takes one binary graph, or any edge lists and Parquet tables, which every process must see
 // under the same names. All must call it with the same settings, except that Threads and

@@ -72,8 +72,8 @@ func TestRowRanges(t *testing.T) {
 		t.Error("rows past the end were read")
 	}
 	for part := range 4 {
-		row, want := must(f.Boundary(t.Context(), part, 3)), (f.Entries+rowEntries*int64(f.Nodes))*int64(part)/3
-		if at := g.Offsets[row] + rowEntries*int64(row); at < want || at > want+7+rowEntries {
+		row, want := must(f.Boundary(t.Context(), part, 3)), (f.Entries+RowEntries*int64(f.Nodes))*int64(part)/3
+		if at := g.Offsets[row] + RowEntries*int64(row); at < want || at > want+7+RowEntries {
 			t.Errorf("share %d starts after the work %d, want %d", part, at, want)
 		}
 	}

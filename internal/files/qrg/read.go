@@ -72,17 +72,17 @@ func (f *File) checkRange(lo, hi int) error {
 	return nil
 }
 
-// rowEntries is what a row costs a solve beside its entries, in entries. Its part of the blocks
+// RowEntries is what a row costs a solve beside its entries, in entries. Its part of the blocks
 // takes the time of about that many, and more memory.
-const rowEntries = 32
+const RowEntries = 32
 
 // Boundary returns the first row of share part out of parts, which is f.Nodes for
-// part == parts. The shares are balanced by entries, with rowEntries more for each row.
+// part == parts. The shares are balanced by entries, with RowEntries more for each row.
 func (f *File) Boundary(ctx context.Context, part, parts int) (row int, err error) {
 	if part >= parts {
 		return f.Nodes, nil
 	}
-	want := int64(float64(f.Entries+rowEntries*int64(f.Nodes)) * float64(part) / float64(parts))
+	want := int64(float64(f.Entries+RowEntries*int64(f.Nodes)) * float64(part) / float64(parts))
 	// Any read verifies a whole block, so bisection ends with a block's worth of rows.
 	lo, hi := 0, f.Nodes
 	for hi-lo > blockSize/8 {
@@ -91,14 +91,14 @@ func (f *File) Boundary(ctx context.Context, part, parts int) (row int, err erro
 		switch {
 		case err != nil:
 			return 0, err
-		case at[0]+rowEntries*int64(middle) >= want:
+		case at[0]+RowEntries*int64(middle) >= want:
 			hi = middle
 		default:
 			lo = middle
 		}
 	}
 	offsets, err := f.Offsets(ctx, lo, hi)
-	row = sort.Search(len(offsets), func(i int) bool { return offsets[i]+rowEntries*int64(lo+i) >= want })
+	row = sort.Search(len(offsets), func(i int) bool { return offsets[i]+RowEntries*int64(lo+i) >= want })
 	return lo + row, err
 }
 

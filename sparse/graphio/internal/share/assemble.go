@@ -6,11 +6,13 @@ import (
 	"slices"
 
 	"github.com/qrcut/qrcut/internal/files/edgelist"
+	"github.com/qrcut/qrcut/internal/files/qrg"
 	"github.com/qrcut/qrcut/internal/ranks/comm"
 	"github.com/qrcut/qrcut/internal/rows/merge"
 )
 
-// Ranges gives each process consecutive nodes, with about equally many entries.
+// Ranges gives each process consecutive nodes, with about equally many entries if each row counts
+// as qrg.RowEntries more.
 //
 // The entries are counted by bins of nodes, which no range and no bucket of package merge splits.
 // Unlike arrays by node, those by bin stay in the cache, and are small enough for every process.
@@ -37,15 +39,16 @@ func Balance(edges *edgelist.List, nodes int) *Ranges {
 	own := countEntries(edges.Batches(), (nodes-1)>>r.shift+1, r.shift)
 	all := slices.Clone(own)
 	c.Sum(all)
+	work := func(bin int) float64 { return all[bin] + qrg.RowEntries*float64(min(1<<r.shift, nodes-bin<<r.shift)) }
 	var total, below float64
-	for _, n := range all {
-		total += n
+	for bin := range all {
+		total += work(bin)
 	}
 	// A bin goes to the process whose equal share holds its middle.
 	r.owners = make([]int32, len(all))
-	for bin, n := range all {
-		r.owners[bin] = int32(min(int((below+n/2)/total*float64(c.Size())), c.Size()-1))
-		below += n
+	for bin := range all {
+		r.owners[bin] = int32((below + work(bin)/2) / total * float64(c.Size()))
+		below += work(bin)
 	}
 	starts := make([]int, c.Size()+1)
 	for p := range starts {

@@ -202,8 +202,8 @@ func TestRangesAreBalanced(t *testing.T) {
 		list.Path(i-1, i)
 	}
 	g := list.Graph()
-	// A binary graph tells its rows beforehand, and each counts as so many entries.
-	for name, row := range map[string]int{"g.qrg": 32, "g.txt": 0} {
+	const row = 32 // Each counts as so many entries.
+	for _, name := range []string{"g.qrg", "g.txt"} {
 		all, _ := readOn(t, 4, graphio.Settings{}, save(t, name, encode(t, name, g)))
 		for rank, o := range all {
 			if o.err != nil {
