@@ -1,6 +1,7 @@
 package dist
 
 import (
+	"flag"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
@@ -142,16 +143,47 @@ func TestSmallGapsTakeFewIterations(t *testing.T) {
 	}
 }
 
+// spectrum returns the eigenvalues by a dense solve, from the largest.
+func spectrum(t *testing.T, g *sparse.Graph, s scaling) []float64 {
+	var dense mat.EigenSym
+	if !dense.Factorize(mat.NewSymDense(g.Nodes(), denseOperator(g, s).RawMatrix().Data), false) {
+		t.Fatal("the dense solve failed")
+	}
+	values := dense.Values(nil)
+	slices.Reverse(values)
+	return values
+}
+
+var cases = flag.Int("cases", 40, "of TestLOBPCGOnRandomSharesFindsWhatADenseSolveDoes")
+
+// The graphs have components, lone nodes, loops, hubs and weights over many decades.
+func TestLOBPCGOnRandomSharesFindsWhatADenseSolveDoes(t *testing.T) {
+	smallCells(t)
+	for seed := range uint64(*cases) {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		n, decades := 2+rng.IntN(1<<rng.IntN(8)), float64(3*rng.IntN(3))
+		l := new(testgraph.List).Path(0, n-1)
+		for range rng.IntN(3 * n) {
+			l.Path(rng.IntN(n), rng.IntN(1+rng.IntN(n)))
+		}
+		g, s, k := l.Graph(), []scaling{{}, {regularize: 0.3}, {adjacency: true}}[rng.IntN(3)], 1+rng.IntN(min(n, 12))
+		if decades > 0 {
+			g = testgraph.Reweighted(g, func(u, v int) float64 { return math.Pow(10, decades*math.Sin(float64(u*v+u+v))) })
+		}
+		got := solveOnRanks(t, g, randomBounds(n, 2+rng.IntN(4), seed), s, k, eigen.Settings{Method: eigen.LOBPCG, Seed: seed}, nil)
+		if want := spectrum(t, g, s)[:k]; floats.Distance(got.Values, want, math.Inf(1)) > 2e-6*got.Norm {
+			t.Errorf("seed %d: values %v, want %v", seed, got.Values, want)
+		}
+	}
+}
+
 func TestNearlyDisconnectedGraphsConverge(t *testing.T) {
 	for name, k := range map[string]int{"feeble-ring": 4, "gaussian-neighbours": 8, "wide-tree": 7} {
 		g, err := graphio.ReadFile(t.Context(), filepath.Join("../../../sparse/eigen/testdata", name+".txt"), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
-		var dense mat.EigenSym
-		dense.Factorize(mat.NewSymDense(g.Nodes(), denseOperator(g, scaling{}).RawMatrix().Data), false)
-		want := dense.Values(nil)
-		slices.Reverse(want)
+		want := spectrum(t, g, scaling{})
 		for seed := range uint64(4) {
 			set := eigen.Settings{Seed: seed, Known: topVector(g), MaxProducts: 1000}
 			if got := solveOnRanks(t, g, randomBounds(g.Nodes(), 2+int(seed), seed), scaling{}, k, set, nil); !floats.EqualApprox(got.Values, want[:k], 1e-11) {
