@@ -55,7 +55,7 @@ func (b *bench) ranks(ctx context.Context) (string, error) {
 	var p, rivals, targets page
 	p.printf("%d ranks of one thread, and one process of %[1]d threads; medians. The solve is from the graph in memory to labels, "+
 		"and the command from the binary graph to a labels file, with mpirun's start.\n\n", rankCount)
-	p.header("workload", "solve: one process", "ranks", "command: one process", "ranks", "ghosts a rank", "sent", "nodes labelled otherwise")
+	p.header("workload", "solve: one process", "ranks", "command: one process", "ranks", "rank 0: ghosts", "sent", "nodes labelled otherwise")
 	rivals.header("workload", "SLEPc, to the eigenvectors", "time", "products", "residual", "ARI with qrcut")
 	for _, w := range list {
 		c, err := b.rankContest(ctx, w)
