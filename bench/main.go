@@ -46,6 +46,7 @@ var benchmarks = []benchmark{
 	{"points", "100,000 points: the graph beside pynndescent, the whole job beside scikit-learn", (*bench).points},
 	{"pointgrowth", "peak memory and time of the command at 100,000 and 1M points", (*bench).pointGrowth},
 	{"pointkinds", "time and recall on 100,000 points of four kinds", (*bench).pointKinds},
+	{"pointclasses", "AMI on twelve labelled sets of points, beside scikit-learn and Leiden", (*bench).pointClasses},
 	{"tunecost", "--tune beside a plain run on gowalla and the 1M-node model", (*bench).tuneCost},
 	{"ranks", "two MPI ranks beside one process, and beside SLEPc on two ranks", (*bench).ranks},
 	{"prepare", "generate and convert the inputs, which is otherwise done on first use", (*bench).prepare},

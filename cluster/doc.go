@@ -19,6 +19,12 @@
 // [SpectralEach] tries several from one solve. A [Model] keeps a clustering, to place
 // new nodes in it or to start the next one from.
 //
+// # Points
+//
+// [Points] clusters the rows of a matrix, with or without a k. It is short for a
+// [PointGraph], which also offers the cosine distance, scaled columns, the graph itself,
+// and a model that places new points.
+//
 // # Labels
 //
 // Clusters are numbered from 0 by falling size, ties by first node, unless

@@ -211,7 +211,7 @@ func (g *PointGraph) connect(ctx context.Context, s *PointSettings) error {
 		return err
 	}
 	g.stats.Exact, g.stats.Recall = lists.Exact, lists.Recall
-	g.merged, err = cloud.NewGraph(g.distinct, lists, s.Threads)
+	g.merged, err = cloud.NewGraph(ctx, g.distinct, lists, s.Threads)
 	if err != nil {
 		return err
 	}

@@ -12,8 +12,8 @@ const (
 	rimShare = 0.05
 
 	// Cut draws borders where points happen to be sparse, which makes valleys as deep as
-	// usualDepth and depthNoise/√edges. Each nat beyond that counts valleyWeight times.
-	usualDepth, depthNoise, valleyWeight = 0.15, 1.5, 3
+	// depthNoise/√edges. Each nat beyond that counts valleyWeight times.
+	depthNoise, valleyWeight = 2, 3
 
 	// Chance makes bottlenecks in a thin piece, and around a few points.
 	widthNoise, fewPoints = 0.8, 20
@@ -34,8 +34,8 @@ func (g *Graph) cohesion(a, b *piece, e border) float64 {
 	}
 	neck := math.Log(e.weight / a.width * (1 + rimShare*a.rim/a.width))
 	bound := slack + math.Log(min(max(g.dimension, 2), mostDims)/2)
-	depth := e.sparsity/e.weight - max(a.sparsity/a.volume, b.sparsity/b.volume)
-	valley := valleyWeight * max(depth-usualDepth-depthNoise/math.Sqrt(e.edges), 0)
-	chance := widthNoise/math.Sqrt(max(a.width, narrowest/10)) + fewPoints/min(a.nodes, b.nodes)
+	depth := e.sparsity/e.exposure - max(a.sparsity/a.volume, b.sparsity/b.volume)
+	valley := valleyWeight * max(depth-depthNoise/math.Sqrt(e.edges), 0)
+	chance := widthNoise/math.Sqrt(max(a.width, narrowest/10)) + fewPoints/min(a.points, b.points)
 	return (neck - bound - valley + chance) * math.Pow(min(max(a.width, narrowest), widest), confidence)
 }

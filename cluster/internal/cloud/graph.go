@@ -1,6 +1,7 @@
 package cloud
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -11,7 +12,7 @@ import (
 )
 
 // The constants of this package were chosen together on labelled points of many kinds, real and
-// generated, and checked on others; docs/points.md has the figures. No result was sensitive to one.
+// generated, and checked on others; docs/points.md has the figures.
 const (
 	// sharpness is twice that of Zelnik-Manor and Perona, which lets thin shapes leak into each other.
 	sharpness = 2
@@ -45,7 +46,7 @@ type Graph struct {
 //
 // An edge of length d weighs exp(−2d²/σᵢσⱼ), where σ is the distance to the 7th of 10 neighbours
 // (Zelnik-Manor and Perona, NIPS 2004), and half that if only one end lists the other.
-func NewGraph(s *Set, lists *knn.Neighbors, threads int) (g *Graph, err error) {
+func NewGraph(ctx context.Context, s *Set, lists *knn.Neighbors, threads int) (g *Graph, err error) {
 	n, k := len(s.First), lists.K
 	g = &Graph{set: s, dimension: 1, sparsity: make([]float64, n)}
 	for e, d := range lists.Distances {
@@ -68,8 +69,23 @@ func NewGraph(s *Set, lists *knn.Neighbors, threads int) (g *Graph, err error) {
 			}
 		}
 	})
-	g.Graph, err = sparse.FromEdges(n, from, lists.Indices, weights, &sparse.Settings{Threads: threads})
+	var edges sparse.Builder
+	edges.Add(from, lists.Indices, weights)
+	repeated, loops := s.loops(k)
+	edges.Add(repeated, repeated, loops)
+	g.Graph, err = edges.Build(ctx, n, &sparse.Settings{Threads: threads})
 	return g, err
+}
+
+// loops returns the points that are repeated, and the weight of a self-loop for each: that of an
+// ordinary edge for every copy, up to k. Without one, no number of copies could be a cluster.
+func (s *Set) loops(k int) (repeated []int32, weights []float64) {
+	for i, count := range s.Counts {
+		if count > 1 {
+			repeated, weights = append(repeated, int32(i)), append(weights, kernel(1)*float64(min(int(count)-1, k)))
+		}
+	}
+	return repeated, weights
 }
 
 // kernel returns the weight of an edge whose squared length is x, in local units.

@@ -81,7 +81,7 @@ func (j *joining) join(x, y int32) {
 	// The width is a mean along the new piece, in which the border stands for the stretch around it.
 	between, middle := a.borders[y].weight, 2*min(a.volume, b.volume)
 	a.width = (a.width*a.volume + b.width*b.volume + between*middle) / (a.volume + b.volume + middle)
-	a.nodes, a.points, a.volume, a.sparsity = a.nodes+b.nodes, a.points+b.points, a.volume+b.volume, a.sparsity+b.sparsity
+	a.points, a.volume, a.sparsity = a.points+b.points, a.volume+b.volume, a.sparsity+b.sparsity
 	a.rim = max(a.rim+b.rim-2*between, 0)
 	delete(a.borders, y)
 	for z, e := range b.borders {

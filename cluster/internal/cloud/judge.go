@@ -59,8 +59,12 @@ func (p *Pieces) Judge(ctx context.Context, labels []int, k, threads int) (Verdi
 		}
 	}
 
-	doubt, rival := given.doubt(k), j.doubt(k)
-	if j.left == k && (v.Apart || given.left < k || rival < doubt-clearly) {
+	doubt, rival, margin := given.doubt(k), j.doubt(k), float64(clearly)
+	if rival > 0 {
+		// Where neither has gaps, the weakest of many borders says little about the others.
+		margin *= math.Log2(float64(k))
+	}
+	if j.left == k && (v.Apart || given.left < k || rival < doubt-margin) {
 		v.Labels, _ = j.clusters()
 		doubt = rival
 	}

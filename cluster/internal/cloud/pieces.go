@@ -17,20 +17,26 @@ import (
 // A width needs only a vector that is smooth. More products changed no clustering.
 const roughTol, roughProducts = 1e-3, 24
 
+// mostLog bounds the logarithm of a length, to keep sums of exponentials within float64.
+const mostLog = 600
+
 // A piece is a connected set of points. Its weights are in units of the graph's mean degree.
 type piece struct {
-	nodes, points float64 // the distinct points, and all
-	volume        float64
-	sparsity      float64 // its sum over the nodes, each times its degree
-	width         float64 // the weight of a cut through the middle
-	rim           float64 // that of all its borders
-	borders       map[int32]border
+	points   float64 // equal ones included
+	volume   float64
+	sparsity float64 // its sum over the nodes, each times its degree
+	width    float64 // the weight of a cut through the middle
+	rim      float64 // that of all its borders
+	borders  map[int32]border
 }
 
 // A border is the edges between two pieces.
 type border struct {
 	edges, weight float64
-	sparsity      float64 // its sum over the edges, each times its weight
+
+	// A cut meets long edges more often than short ones. So the mean sparsity along a border,
+	// sparsity/exposure, weighs each edge by its weight over its length.
+	sparsity, exposure float64
 }
 
 // Pieces are a partition of a graph that is finer than its clusters.
@@ -76,7 +82,7 @@ func (g *Graph) Cut(ctx context.Context, resolution float64, within []int, threa
 
 // measure sets piece c, which has the given nodes. Places holds the place of each node in its piece.
 func (p *Pieces) measure(ctx context.Context, c int32, nodes, places []int32, unit float64) error {
-	a := piece{nodes: float64(len(nodes)), borders: make(map[int32]border)}
+	a := piece{borders: make(map[int32]border)}
 	var (
 		offsets = make([]int64, 1, len(nodes)+1)
 		columns []int32
@@ -90,8 +96,10 @@ func (p *Pieces) measure(ctx context.Context, c int32, nodes, places []int32, un
 			a.volume += w
 			a.sparsity += w * p.g.sparsity[i]
 			if d := p.labels[j]; d != c {
+				sparsity := (p.g.sparsity[i] + p.g.sparsity[j]) / 2
+				exposure := w * math.Exp(-min(max(sparsity/p.g.dimension, -mostLog), mostLog))
 				a.rim += w
-				a.borders[d] = a.borders[d].plus(border{1, w, w * (p.g.sparsity[i] + p.g.sparsity[j]) / 2})
+				a.borders[d] = a.borders[d].plus(border{1, w, exposure * sparsity, exposure})
 			} else {
 				columns, inner = append(columns, places[j]), append(inner, w)
 			}
@@ -107,7 +115,7 @@ func (p *Pieces) measure(ctx context.Context, c int32, nodes, places []int32, un
 }
 
 func (b border) plus(c border) border {
-	return border{b.edges + c.edges, b.weight + c.weight, b.sparsity + c.sparsity}
+	return border{b.edges + c.edges, b.weight + c.weight, b.sparsity + c.sparsity, b.exposure + c.exposure}
 }
 
 // width returns the weight of the lightest cut across a rough Fiedler vector of g that leaves
@@ -137,8 +145,11 @@ func width(ctx context.Context, g *sparse.Graph) (float64, error) {
 		others, weights := g.Neighbors(i)
 		cut += degrees[i]
 		for e, j := range others {
-			if passed[j] {
+			switch {
+			case passed[j]:
 				cut -= 2 * weightAt(weights, e)
+			case int(j) == i:
+				cut -= weightAt(weights, e)
 			}
 		}
 		passed[i], share = true, share+degrees[i]/volume
