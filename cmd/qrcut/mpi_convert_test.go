@@ -46,6 +46,7 @@ func TestRanksOnAFolderOfParts(t *testing.T) {
 	must(t, os.Truncate("parts/part-00003.csv.gz", 2000))
 	for line, message := range map[string]string{
 		"convert parts g.qrg":                 "parts: part-00003.csv.gz: the gzip data is cut short",
+		"convert --points parts g.qrg":        "--points cannot be used on several ranks",
 		"convert parts g.tsv":                 "several ranks write only a binary graph",
 		"convert parts g.qrg --ignore-labels": "--ignore-labels cannot be used on several ranks",
 	} {

@@ -18,6 +18,8 @@ const (
 	blockValues = 1 << 15
 	// columnRun is the fewest values of a column that are worth a call to the system.
 	columnRun = 1 << 10
+	// mostBlockValues bounds what those runs take, side by side, to 128 MiB.
+	mostBlockValues = 1 << 24
 	// maxDims is as for the columns of a text.
 	maxDims = 1 << 20
 )
@@ -59,7 +61,7 @@ func (r *reader) readPointArray(o *pointlist.Options) (*pointlist.List, error) {
 		Wide: a.size > 4 || a.size == 4 && a.kind != 'f',
 	}
 	if a.byColumns {
-		source.Block = max(source.Block, columnRun)
+		source.Block = max(source.Block, min(columnRun, mostBlockValues/m.columns))
 	}
 	o.Afford = func(n int64) error { return r.checkMemory(n + held) }
 	return pointlist.ReadArray(r.ctx, source, "NumPy array", o)

@@ -32,7 +32,7 @@ func findTop(s *table.Sample, o *Options) (*top, error) {
 	switch {
 	case o.Header == table.HeaderNo:
 	case t.takeSizes(s.Separator):
-	case o.Header == table.HeaderYes && !(t.isPoint(t.body[0]) && t.commentHeader(s) != nil):
+	case o.Header == table.HeaderYes && (!t.isPoint(t.body[0]) || t.commentHeader(s) == nil):
 		t.header = t.take().Cells
 	case o.Header == table.HeaderAuto:
 		err = t.findHeader(s.Separator, o)

@@ -85,7 +85,7 @@ func isNumber(e *format.SchemaElement) bool {
 	case nil, *format.IntType:
 		timed := []deprecated.ConvertedType{deprecated.Date, deprecated.TimestampMillis, deprecated.TimestampMicros}
 		return slices.Contains([]format.Type{format.Int32, format.Int64, format.Float, format.Double}, e.Type.V) &&
-			!(e.ConvertedType.Valid && slices.Contains(timed, e.ConvertedType.V))
+			(!e.ConvertedType.Valid || !slices.Contains(timed, e.ConvertedType.V))
 	}
 	return false
 }
@@ -182,8 +182,7 @@ func decimals(scale int32) meaning {
 			x, _ := strconv.ParseFloat(string(v.Cell(&digits, i))+exponent, 64) // Beyond its range x is infinite.
 			floats = append(floats, x)
 		}
-		v.Reset()
-		v.Floats = floats
+		v.Floats, v.Ints, v.Spans = floats, v.Ints[:0], v.Spans[:0]
 		return nil
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/parquet-go/parquet-go/deprecated"
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
@@ -96,6 +97,13 @@ func TestListsAcrossPages(t *testing.T) {
 		got, err := readPoints(t, crafted(9, listed("v", pageValues, quarterLists(0, 9, 5)...)), graphio.PointSettings{Threads: 2})
 		wantPoints(t, got, err, 9, 5, quarters)
 	}
+}
+
+func TestListsOfDecimals(t *testing.T) {
+	c := listed("v", 3, []float32{math.Float32frombits(125), math.Float32frombits(50)}) // the bytes of two integers
+	c.Type, c.ConvertedType, c.Scale = thrift.New(format.Int32), thrift.New(deprecated.Decimal), thrift.New[int32](2)
+	got, err := readPoints(t, crafted(1, c), graphio.PointSettings{})
+	wantPoints(t, got, err, 1, 2, func(_, j int) float64 { return []float64{1.25, 0.5}[j] })
 }
 
 // There are more columns than one pass reads, and a late one needs 64 bits.
