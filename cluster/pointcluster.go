@@ -12,9 +12,9 @@ import (
 
 	"github.com/qrcut/qrcut/cluster/internal/cloud"
 	"github.com/qrcut/qrcut/cluster/internal/kmeans"
-	"github.com/qrcut/qrcut/cluster/internal/level"
 	"github.com/qrcut/qrcut/internal/ranks/group"
 	"github.com/qrcut/qrcut/internal/sys/mem"
+	"github.com/qrcut/qrcut/internal/sys/par"
 )
 
 // Spectral splits the points into k clusters, which may be as many as are distinct. Equal points
@@ -91,7 +91,6 @@ type pointJob struct {
 	*PointGraph
 	s          Settings
 	part       *cloud.Graph // the distinct points that take part: its rows
-	rows       []int32      // the row of each distinct point, or −1
 	components int          // of the whole graph
 }
 
@@ -106,9 +105,9 @@ func (g *PointGraph) newJob(ctx context.Context, settings *Settings) (*pointJob,
 		return nil, s.errorf("cluster: `WarmStart` applies only to a graph; drop it")
 	}
 	_, sizes := g.merged.Components()
-	job := &pointJob{PointGraph: g, s: s, part: g.merged, rows: level.Identity(g.stats.Distinct), components: len(sizes)}
+	job := &pointJob{PointGraph: g, s: s, part: g.merged, components: len(sizes)}
 	if s.LargestComponent && len(sizes) > 1 {
-		job.part, job.rows, err = g.merged.Largest()
+		job.part, err = g.merged.Largest()
 	}
 	return job, err
 }
@@ -127,9 +126,7 @@ func (j *pointJob) prepare(ctx context.Context, to goal) (*problem, error) {
 		return nil, err
 	}
 	p.job.held += j.held
-	if len(j.distinct.Of) > j.part.Nodes() {
-		p.job.held += 8 * int64(to.k) * int64(len(j.distinct.Of)) // The embedding is spread over all points.
-	}
+	p.job.held += 8 * int64(to.k) * int64(len(j.distinct.Of)) // The embedding is spread over all points.
 	return p, p.reserve(to.k)
 }
 
@@ -241,26 +238,31 @@ func (j *pointJob) embedUnions(r *Result) {
 // spread turns a result for the rows into one for all points.
 func (j *pointJob) spread(r *Result) {
 	r.Warnings, r.Components = slices.Concat(j.stats.Warnings, r.Warnings), j.components
-	if n, k := j.stats.Points, len(r.Sizes); n > len(r.Labels) {
-		labels, vectors, first := slices.Repeat([]int{-1}, n), r.Embedding, make([]int, len(r.Labels))
-		if vectors != nil {
-			r.Embedding = mat.NewDense(n, k, mem.Make[float64](n*k))
-		}
-		for i, distinct := range slices.Backward(j.distinct.Of) {
-			row := int(j.rows[distinct])
+	n, k, rows := j.stats.Points, len(r.Sizes), j.part.Places()
+	labels, vectors, first := slices.Repeat([]int{-1}, n), r.Embedding, make([]int, len(r.Labels))
+	if vectors != nil {
+		r.Embedding = mat.NewDense(n, k, mem.Make[float64](n*k))
+	}
+	par.Range(j.s.Threads, n, nodeGrain, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			distinct := j.distinct.Of[i]
+			row := int(rows[distinct])
 			if row < 0 {
 				continue
 			}
-			labels[i], first[row] = r.Labels[row], i
+			labels[i] = r.Labels[row]
+			if int(j.distinct.First[distinct]) == i {
+				first[row] = i
+			}
 			if vectors != nil {
-				r.Embedding.SetRow(i, vectors.RawRowView(row))
+				copy(r.Embedding.RawRowView(i), vectors.RawRowView(row))
 			}
 		}
-		r.Labels = labels
-		if r.Rotation != nil {
-			for c, row := range r.Rotation.Pivots {
-				r.Rotation.Pivots[c] = first[row]
-			}
+	})
+	r.Labels = labels
+	if r.Rotation != nil {
+		for c, row := range r.Rotation.Pivots {
+			r.Rotation.Pivots[c] = first[row]
 		}
 	}
 	r.number()

@@ -73,7 +73,7 @@ type PointGraph struct {
 
 	scaling  *cloud.Scaling // nil without Standardize
 	distinct *cloud.Set     // of the points once they are scaled
-	merged   *cloud.Graph   // on the distinct points
+	merged   *cloud.Graph   // on the distinct points, in an order of its own
 	all      *sparse.Graph
 	held     int64 // bytes in use beside those of merged
 }
@@ -82,7 +82,7 @@ type PointGraph struct {
 const (
 	perPoint      = 48  // its place among the distinct ones, their table, and its density
 	perListed     = 100 // for each neighbour: the lists, their weights, sparse.Builder's arrays and the graph
-	perListedCopy = 24  // the graph again, with the equal points
+	perListedCopy = 24  // the graph again, in the order of the input and with the equal points
 )
 
 var errNoPoints = errors.New("cluster: there are no points; make them with package knn, and their graph with NewPointGraph")
@@ -181,8 +181,9 @@ func (g *PointGraph) gather(s *PointSettings) error {
 
 	searched, listed := size*dims*int64(n), int64(n)*int64(g.stats.Neighbors)
 	searching, building := knn.Memory(g.distinct.Points, g.stats.Neighbors, s.search())-searched, perListed*listed
+	g.held += perListedCopy * listed
 	if n < points.Len() {
-		g.held += searched + perListedCopy*listed
+		g.held += searched
 	}
 	return s.fit(points, g.held+max(searching, building))
 }
@@ -220,6 +221,9 @@ func (g *PointGraph) connect(ctx context.Context, s *PointSettings) error {
 		return err
 	}
 	g.all, err = all.WithIDs(s.IDs)
+	if err == nil {
+		g.merged, err = g.merged.InOrder(lists.Order)
+	}
 	return err
 }
 

@@ -107,6 +107,29 @@ func TestPointsOfPublishedSets(t *testing.T) {
 	}
 }
 
+// Many points are clustered in an order of the search's, which must not show.
+func TestManyPointsComeBackInTheirOrder(t *testing.T) {
+	s := newSketch(1)
+	for i := range 34_000 {
+		// Each class has a clump apart, which is nearer to it than to any other.
+		class, clump := i%3, float64(i%1000/998)
+		s.blob(class, 1, 1-0.9*clump, 100*float64(class), 12*clump)
+	}
+	s.blob(0, 5, 0, 0, 0)
+	g := s.graph(t, nil)
+	r := must(g.Spectral(t.Context(), 3, nil))
+	if !samePartition(r.Labels, s.classes) {
+		t.Fatalf("sizes %v", r.Sizes)
+	}
+	nodes := make([]int, len(r.Labels))
+	for i := range nodes {
+		nodes[i] = i
+	}
+	if !slices.Equal(must(r.Rotation.Labels(r.Embedding, nodes)), r.Labels) || must(score.MultiwayCut(g.Graph(), s.classes)) != 0 {
+		t.Error("the embedding or the graph is in another order than the points")
+	}
+}
+
 func TestPointsFindTheirNumber(t *testing.T) {
 	for seed := range uint64(3) {
 		for name, s := range map[string]*sketch{

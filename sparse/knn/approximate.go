@@ -51,6 +51,9 @@ func (a *approximation) result() (*Neighbors, error) {
 		return nil, err
 	}
 	res.Exact, res.Recall = false, a.witness.recall(into)
+	if a.self {
+		res.Order = a.sorted.order
+	}
 	return res, nil
 }
 

@@ -23,6 +23,10 @@ type Neighbors struct {
 	Indices   []int32
 	Distances []float64
 
+	// Order, from Search, lists all points so that near ones tend to be close. A graph of many points
+	// is several times as fast to work on in that order. It is nil if the search found none on its way.
+	Order []int32
+
 	// Exact reports that the lists are known to be the true ones.
 	Exact bool
 

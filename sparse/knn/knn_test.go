@@ -20,6 +20,9 @@ func TestSameNeighborsAtAnyThreadCount(t *testing.T) {
 	for _, m := range methods {
 		p.Threads = 1
 		want := p.solve(t, m)
+		if order := slices.Sorted(slices.Values(want.Order)); m != byScreen && !slices.Equal(order, iota32(0, 2500)) {
+			t.Errorf("the order of method %d does not list each point once", m)
+		}
 		for _, p.Threads = range []int{2, 7} {
 			if !reflect.DeepEqual(p.solve(t, m), want) {
 				t.Errorf("method %d differs on %d threads", m, p.Threads)

@@ -41,6 +41,9 @@ func (s *search) byTree() (*Neighbors, error) {
 		queries = iota32(0, s.queries.n)
 	}
 	res := s.newResult(len(queries))
+	if s.self {
+		res.Order = queries
+	}
 	return res, s.lookUp(0.95, queries, func(i int) list { return res.list(int(queries[i])) })
 }
 

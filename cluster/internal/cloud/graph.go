@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qrcut/qrcut/cluster/internal/level"
 	"github.com/qrcut/qrcut/internal/sys/mem"
 	"github.com/qrcut/qrcut/internal/sys/par"
 	"github.com/qrcut/qrcut/sparse"
@@ -36,7 +37,8 @@ func Neighbors(n int) int { return min(10, max(3, n/6)) }
 // A Graph joins distinct points to their neighbours, and knows how dense they are.
 type Graph struct {
 	*sparse.Graph
-	set *Set
+	set    *Set
+	points []int32 // of the set, behind each node
 
 	dimension float64   // intrinsic
 	sparsity  []float64 // −log of the density at each point, to within a constant
@@ -48,7 +50,7 @@ type Graph struct {
 // (Zelnik-Manor and Perona, NIPS 2004), and half that if only one end lists the other.
 func NewGraph(ctx context.Context, s *Set, lists *knn.Neighbors, threads int) (g *Graph, err error) {
 	n, k := len(s.First), lists.K
-	g = &Graph{set: s, dimension: 1, sparsity: make([]float64, n)}
+	g = &Graph{set: s, points: level.Identity(n), dimension: 1, sparsity: make([]float64, n)}
 	for e, d := range lists.Distances {
 		if s.Metric == knn.Cosine {
 			d = math.Sqrt(max(d, 0)) // The chord, but for a factor.
@@ -119,19 +121,47 @@ func (g *Graph) estimateDensity(lists *knn.Neighbors, threads int) {
 	}
 }
 
-// Largest returns the largest component of g, and the place in it of each point or −1. Its set has
-// only the counts: the points themselves serve to join components.
-func (g *Graph) Largest() (part *Graph, places []int32, err error) {
-	places, _ = g.Components()
-	part = &Graph{set: new(Set), dimension: g.dimension}
+// Largest returns the largest component of g.
+func (g *Graph) Largest() (*Graph, error) {
+	components, _ := g.Components()
 	var nodes []int
-	for i, c := range places {
-		places[i] = -1
+	for i, c := range components {
 		if c == 0 {
-			places[i], nodes = int32(len(nodes)), append(nodes, i)
-			part.sparsity, part.set.Counts = append(part.sparsity, g.sparsity[i]), append(part.set.Counts, g.set.Counts[i])
+			nodes = append(nodes, i)
 		}
 	}
+	return g.subgraph(nodes)
+}
+
+// inCache is the number of points up to which their order does not matter: a block of 32 vectors is 4 MB.
+const inCache = 1 << 15
+
+// InOrder returns g, as NewGraph made it, with its nodes in the order of knn.Neighbors, if that would repay the copy.
+func (g *Graph) InOrder(order []int32) (*Graph, error) {
+	if len(order) <= inCache {
+		return g, nil
+	}
+	nodes := make([]int, len(order))
+	for at, i := range order {
+		nodes[at] = int(i)
+	}
+	return g.subgraph(nodes)
+}
+
+func (g *Graph) subgraph(nodes []int) (part *Graph, err error) {
+	part = &Graph{set: g.set, dimension: g.dimension, points: make([]int32, len(nodes)), sparsity: make([]float64, len(nodes))}
+	for at, i := range nodes {
+		part.points[at], part.sparsity[at] = g.points[i], g.sparsity[i]
+	}
 	part.Graph, err = g.Subgraph(nodes)
-	return part, places, err
+	return part, err
+}
+
+// Places returns the node of each distinct point, or −1.
+func (g *Graph) Places() []int32 {
+	places := slices.Repeat([]int32{-1}, len(g.set.First))
+	for node, i := range g.points {
+		places[i] = int32(node)
+	}
+	return places
 }

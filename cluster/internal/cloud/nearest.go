@@ -52,14 +52,14 @@ func (j *joining) spanningTree(ctx context.Context, threads int) (tree []link, e
 	groups, order := unionfind.Forest(slices.Clone(j.forest)), rand.New(rand.NewPCG(0, 0)).Perm(len(j.labels))
 	for len(tree) < j.left-1 {
 		quota, taken := min(max(mostOfAll/(j.left-len(tree)), 1), mostOfOne), make([]int, len(groups))
-		var sample []int32
+		var sample, rows []int32
 		for _, i := range order {
 			if group := groups.Find(j.labels[i]); taken[group] < quota {
-				sample = append(sample, int32(i))
+				sample, rows = append(sample, int32(i)), append(rows, j.g.points[i])
 				taken[group]++
 			}
 		}
-		points, err := j.g.set.Points.Subset(sample)
+		points, err := j.g.set.Points.Subset(rows)
 		if err != nil {
 			return nil, err
 		}

@@ -89,7 +89,7 @@ func (p *Pieces) measure(ctx context.Context, c int32, nodes, places []int32, un
 		inner   []float64
 	)
 	for _, i := range nodes {
-		a.points += float64(p.g.set.Counts[i])
+		a.points += float64(p.g.set.Counts[p.g.points[i]])
 		others, weights := p.g.Neighbors(int(i))
 		for e, j := range others {
 			w := weightAt(weights, e) / unit

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/qrcut/qrcut/internal/sys/par"
 	"github.com/qrcut/qrcut/internal/sys/splitmix"
 	"github.com/qrcut/qrcut/sparse"
@@ -82,7 +80,13 @@ func newTable(points *knn.Points, metric knn.Metric) *table {
 func (t *table) row(dst []float64, points *knn.Points, i int) []float64 {
 	dst = points.Row(dst, i)
 	if t.metric == knn.Cosine {
-		largest := floats.Norm(dst, math.Inf(1))
+		// This is floats.Norm, without the care for NaN that makes that slow.
+		var largest float64
+		for _, x := range dst {
+			if math.Abs(x) > largest {
+				largest = math.Abs(x)
+			}
+		}
 		if largest == 0 {
 			return nil
 		}
@@ -95,7 +99,10 @@ func (t *table) row(dst []float64, points *knn.Points, i int) []float64 {
 
 // hashes returns one for each point. None is 0.
 func (t *table) hashes(points *knn.Points, threads int) ([]uint64, error) {
-	hashes := make([]uint64, points.Len())
+	hashes, keys := make([]uint64, points.Len()), make([]uint64, points.Dims())
+	for c := range keys {
+		keys[c] = splitmix.Mix(uint64(c) + 1) // With a key of its own, no column waits for the one before.
+	}
 	par.Range(threads, len(hashes), grain, func(_, lo, hi int) {
 		var row []float64
 		for i := lo; i < hi; i++ {
@@ -104,8 +111,8 @@ func (t *table) hashes(points *knn.Points, threads int) ([]uint64, error) {
 				return
 			}
 			var hash uint64
-			for _, x := range row {
-				hash = splitmix.Mix(hash + math.Float64bits(x+0)) // Adding 0 turns −0 into it.
+			for c, x := range row {
+				hash += splitmix.Mix(keys[c] + math.Float64bits(x+0)) // Adding 0 turns −0 into it.
 			}
 			hashes[i] = max(hash, 1)
 		}
