@@ -49,9 +49,9 @@
 //
 // # Concurrency
 //
-// No function but [NewShare] changes its arguments, and any number may run at once on
-// one graph. A graph that is spread over a [Group] of processes takes the same steps,
-// through [Share.Spectral]; package mpi makes such a group.
+// Only [NewShare] and the methods of a [Share] change their arguments. The other functions may
+// run at once on one graph. A graph that is spread over a [Group] of processes takes the same steps,
+// through those methods; package mpi makes such a group.
 //
 // Package score measures the quality of a clustering.
 package cluster

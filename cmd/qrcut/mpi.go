@@ -46,6 +46,14 @@ var rankFlags = strings.Fields(`
 	output clusters-table report plot model embedding membership strength threads max-memory quiet
 	` + rankReadingFlags)
 
+// rankFlagFor is flagFor for a command line that mpirun reads too.
+func rankFlagFor(name string) string {
+	if name == "Tune" {
+		return "--autotune"
+	}
+	return flagFor(name)
+}
+
 // A rankJob is one rank's part in a run of the cluster command.
 type rankJob struct {
 	*clusterJob
@@ -57,6 +65,7 @@ func (j rankJob) run(ctx context.Context) error {
 		return err
 	}
 	j.settings.Threads, j.settings.MaxMemory = j.shareMachine(j.c, j.cmd)
+	j.settings.Spell = rankFlagFor
 	var err error
 	if j.c.Rank() == 0 {
 		err = j.reserve()
