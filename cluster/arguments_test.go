@@ -46,7 +46,7 @@ var api = []any{
 	cluster.NewPointGraph, cluster.NewPointModel, cluster.Points,
 	(*cluster.PointGraph).Communities, (*cluster.PointGraph).Graph, (*cluster.PointGraph).Points, (*cluster.PointGraph).Spectral,
 	(*cluster.PointGraph).SpectralAuto, (*cluster.PointGraph).Stats,
-	(*cluster.Model).Columns, (*cluster.Model).Dims, (*cluster.Model).Metric, (*cluster.Model).PredictPoints,
+	(*cluster.Model).Columns, (*cluster.Model).Dims, (*cluster.Model).Metric, (*cluster.Model).Standardized, (*cluster.Model).PredictPoints,
 	(*cluster.Rotation).Apply, (*cluster.Rotation).Labels, (*cluster.Rotation).Same,
 	(*cluster.Result).Strengths, (*cluster.Settings).Validate, (*cluster.Share).Spectral,
 	(*cluster.Share).Communities, (*cluster.Share).ID, (*cluster.Share).Profiles, (*cluster.Share).ReadModel, (*cluster.Share).Rows, (*cluster.Share).SpectralAuto, (*cluster.Share).WriteModel,

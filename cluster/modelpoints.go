@@ -77,6 +77,9 @@ func (m *Model) Metric() knn.Metric {
 	return m.space.metric
 }
 
+// Standardized reports whether a model of points scales their columns before it takes the Metric.
+func (m *Model) Standardized() bool { return m.Dims() > 0 && m.space.scaling != nil }
+
 // PredictPoints returns a label for each of the points, which have the columns of the model's
 // and are scaled as those were.
 //

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/qrcut/qrcut/cluster"
+	"github.com/qrcut/qrcut/sparse/knn"
 )
 
 // placePoints is the predict command for a model of points.
@@ -17,7 +18,11 @@ func (j *predictJob) placePoints(ctx context.Context, model *cluster.Model, file
 	if err := j.points.check(j.cmd); err != nil {
 		return err
 	}
-	t, err := j.readPoints(ctx, &j.read, &j.points, model.Metric(), model.Columns())
+	metric := model.Metric()
+	if model.Standardized() {
+		metric = knn.Euclidean // A row of zeros is then a point like any other.
+	}
+	t, err := j.readPoints(ctx, &j.read, &j.points, metric, model.Columns())
 	if err != nil {
 		return err
 	}

@@ -103,6 +103,14 @@ func TestConvertAndScorePoints(t *testing.T) {
 	}
 }
 
+func TestPredictTakesZerosThatTheModelScales(t *testing.T) {
+	inFolder(t, files{"p.csv": "x,y\n1,2\n2,1\n1.5,1\n1,1.2\n8,9\n9,8\n9,9.5\n8.5,9\n", "new.csv": "x,y\n0,0\n"})
+	want := labelString(qrcut(t, "cluster --points p.csv -k 2 --metric cosine --standardize --model m").stdout)
+	if got := labelString(qrcut(t, "predict m new.csv").stdout); got != want[:1] {
+		t.Errorf("the origin got %s, beside %s", got, want)
+	}
+}
+
 func TestPredictPoints(t *testing.T) {
 	want := rings(t)
 	qrcut(t, "cluster --points rings.csv --ignore-columns ring -k 2 --standardize --model m")
