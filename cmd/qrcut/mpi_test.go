@@ -100,7 +100,11 @@ func sameOnRanks(t *testing.T, line string, ranks []int, options ...string) (got
 		got = parse(t, readFile(t, "many.json"))
 		got.near(t, "eigenvalues", 1e-7, values...)
 		for _, key := range strings.Fields("nodes edges self_loops weighted components sizes unassigned notices warnings") {
-			got.want(t, fmt.Sprintf("%s=%v", key, want.at(key)))
+			value := fmt.Sprint(want.at(key))
+			if n > 1 {
+				value = strings.ReplaceAll(value, "--tune", "--autotune")
+			}
+			got.want(t, key+"="+value)
 		}
 		for _, key := range strings.Fields("multiway_cut normalized_cut conductance modularity") {
 			got.near(t, key, 1e-12, want.number(key))
