@@ -22,5 +22,10 @@ check default_build_needs_no_c
 short=true
 [[ -z ${FULL:-} ]] || short=false
 check go test -vet=off -short=$short -tags noasm ./...
-check go test -vet=off -short=$short -race ./...
+# Most tests of package cluster run the same loops on other graphs, at twenty times their usual cost here.
+racy='Thread|Cancel|Concurren|OnRanksMatch|EmptyRanks|OutputsOfRanks|WarmStart|Model'
+[[ -z ${FULL:-} ]] || racy=.
+mapfile -t others < <(go list ./... | grep -v '/cluster$')
+check go test -vet=off -short=$short -race "${others[@]}"
+check go test -vet=off -short=$short -race -run "$racy" ./cluster
 finish
