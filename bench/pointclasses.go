@@ -66,11 +66,7 @@ func (b *bench) pointClasses(ctx context.Context) (string, error) {
 		p.row(cells...)
 		lead = min(lead, scores[withK]-scores[sklearnWithK])
 	}
-	cells := []any{"mean", ""}
-	for _, mean := range means {
-		cells = append(cells, fmt.Sprintf("%.3f", mean))
-	}
-	p.row(cells...)
+	p.meanRow(means[:])
 	p.printf("\n")
 	p.target(fmt.Sprintf("Mean AMI with the true k: %.4f", means[withK]), "≥ 0.84", means[withK] >= 0.84)
 	p.target(fmt.Sprintf("Least lead over scikit-learn: %+.3f", lead), "≥ −0.04", lead >= -0.04)

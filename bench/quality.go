@@ -63,11 +63,7 @@ func (b *bench) quality(ctx context.Context) (string, error) {
 			lead, closest = d, l.name
 		}
 	}
-	cells := []any{"mean", ""}
-	for _, mean := range means {
-		cells = append(cells, fmt.Sprintf("%.3f", mean))
-	}
-	p.row(cells...)
+	p.meanRow(means[:])
 	p.printf("\n")
 	p.target(fmt.Sprintf("Mean AMI of --tune: %.4f", means[tuned]), "≥ 0.63", means[tuned] >= 0.63)
 	p.target(fmt.Sprintf("Least lead over scikit-learn: %+.3f, on %s", lead, closest), "≥ −0.02", lead >= -0.02)

@@ -294,3 +294,12 @@ func writeCSV(out *bufio.Writer, outcomes []outcome) error {
 	}
 	return csv.NewWriter(out).WriteAll(rows)
 }
+
+// meanRow ends a table whose first two columns have no mean.
+func (p *page) meanRow(means []float64) {
+	cells := []any{"mean", ""}
+	for _, mean := range means {
+		cells = append(cells, fmt.Sprintf("%.3f", mean))
+	}
+	p.row(cells...)
+}

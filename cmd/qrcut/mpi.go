@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"hash/crc32"
+	"io"
 	"runtime"
 	"slices"
 	"strings"
@@ -32,6 +33,23 @@ func (a *app) checkCommand(c cluster.Group, args []string) error {
 		return nil // An unknown command is reported as usual.
 	}
 	return errors.New(cmd.Name() + " does not work on several ranks; run it without mpirun")
+}
+
+// onFirst calls f on rank 0, and gives all ranks its error.
+func onFirst(c cluster.Group, f func() error) (err error) {
+	if c.Rank() == 0 {
+		err = f()
+	}
+	return comm.Agree(c, err)
+}
+
+// openOnFirst opens an output on rank 0. The others get only its error.
+func (a *app) openOnFirst(c cluster.Group, o *output) (w io.Writer, err error) {
+	err = onFirst(c, func() (err error) {
+		w, err = a.open(o)
+		return err
+	})
+	return w, err
 }
 
 func fingerprint(texts ...string) int64 {
@@ -66,11 +84,7 @@ func (j rankJob) run(ctx context.Context) error {
 	}
 	j.settings.Threads, j.settings.MaxMemory = j.shareMachine(j.c, j.cmd)
 	j.settings.Spell = rankFlagFor
-	var err error
-	if j.c.Rank() == 0 {
-		err = j.reserve()
-	}
-	if err := comm.Agree(j.c, err); err != nil {
+	if err := onFirst(j.c, j.reserve); err != nil {
 		return err
 	}
 	if err := j.checkWarmStart(); err != nil {

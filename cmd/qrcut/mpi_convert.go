@@ -5,7 +5,6 @@ package main
 import (
 	"context"
 	"errors"
-	"io"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -34,7 +33,7 @@ func (a rankConverter) run(ctx context.Context, cmd *cobra.Command, read *graphR
 	s := read.Settings
 	s.Threads, s.MaxMemory = a.shareMachine(a.c, cmd)
 	s.Notice = read.notice
-	if err := a.onFirst(func() error {
+	if err := onFirst(a.c, func() error {
 		if err := out.check(a.app, inputs); err != nil {
 			return err
 		}
@@ -47,11 +46,8 @@ func (a rankConverter) run(ctx context.Context, cmd *cobra.Command, read *graphR
 	if err != nil {
 		return err
 	}
-	var w io.Writer
-	if err := a.onFirst(func() (err error) {
-		w, err = a.open(&out.output)
-		return err
-	}); err != nil {
+	w, err := a.openOnFirst(a.c, &out.output)
+	if err != nil {
 		return err
 	}
 	if err := graphio.WriteShare(ctx, a.c, w, out.name, own, &out.WriteSettings); err != nil {
@@ -62,14 +58,6 @@ func (a rankConverter) run(ctx context.Context, cmd *cobra.Command, read *graphR
 	sum.addEach("assumed", read.notices)
 	sum.addSaved(a.app)
 	return a.conclude(sum)
-}
-
-// onFirst calls f on rank 0, and gives all ranks its error.
-func (a rankConverter) onFirst(f func() error) (err error) {
-	if a.c.Rank() == 0 {
-		err = f()
-	}
-	return comm.Agree(a.c, err)
 }
 
 // checkRankConvert refuses, by name, what needs the whole graph in one process.
@@ -94,13 +82,10 @@ func checkRankConvert(cmd *cobra.Command, out *graphWriter) error {
 
 // count is countGraph for the rows of all ranks.
 func (a rankConverter) count(own *graphio.Share) (counts graphCounts) {
-	rows, first := len(own.Offsets)-1, 0
-	for rank, n := range comm.Gather(a.c, int64(rows)) {
-		if rank == a.c.Rank() {
-			first = counts.Nodes
-		}
-		counts.Nodes += int(n)
-	}
+	rows := len(own.Offsets) - 1
+	bounds := comm.Bounds(a.c, rows)
+	first := bounds[a.c.Rank()]
+	counts.Nodes = bounds[a.c.Size()]
 	var loops int64
 	for i := range rows {
 		if _, found := slices.BinarySearch(own.Columns[own.Offsets[i]:own.Offsets[i+1]], int32(first+i)); found {

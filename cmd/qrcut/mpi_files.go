@@ -79,15 +79,12 @@ func (j rankJob) save(ctx context.Context, share *cluster.Share, res *cluster.Sh
 }
 
 // writeTogether is write for a fill that all ranks must call. Only rank 0 gets the writer.
-func (j rankJob) writeTogether(o *output, fill func(io.Writer) error) (err error) {
+func (j rankJob) writeTogether(o *output, fill func(io.Writer) error) error {
 	if !o.wanted() {
 		return nil
 	}
-	var w io.Writer
-	if j.c.Rank() == 0 {
-		w, err = j.open(o)
-	}
-	if err := comm.Agree(j.c, err); err != nil {
+	w, err := j.openOnFirst(j.c, o)
+	if err != nil {
 		return err
 	}
 	return comm.Agree(j.c, fill(w))
